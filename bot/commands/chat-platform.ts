@@ -64,7 +64,7 @@ export interface Dialog {
   refuse(card: Card): Promise<void>;
 }
 
-/** Resolves once the event is safely stored, which is when to acknowledge it. It never rejects. */
+/** Resolves when the event may be acknowledged: it is stored, or its sender was told. Never rejects. */
 export type Receive = (incoming: Incoming) => Promise<void>;
 
 /** Gives the event again, without its dialog. */

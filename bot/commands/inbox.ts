@@ -22,8 +22,9 @@ import type { Platform } from '../../core/store/schema.js';
 import type { Incoming, Restore } from './chat-platform.js';
 import type { Dispatcher } from './dispatcher.js';
 
-/** Slack wants its acknowledgement within three seconds. */
-const ACKNOWLEDGE_WITHIN = 2 * SECOND;
+// Slack wants its acknowledgement within three seconds, so these two stay under that together.
+const STORE_WITHIN = 1.5 * SECOND;
+const TELL_WITHIN = 0.8 * SECOND;
 /** Long enough for a database to fail over. */
 const LONGEST_HOLD = 5 * MINUTE;
 const MOST_HELD = 100;
@@ -55,14 +56,15 @@ export class Inbox {
 
   async receive(incoming: Incoming): Promise<void> {
     const filing = this.file(incoming);
-    this.background.run('command', () =>
-      filing.then(
+    const acknowledgeable = this.storedOrSaidNot(incoming, filing);
+    this.background.run('command', async () => {
+      await acknowledgeable;
+      await filing.then(
         (lease) => this.runFiled(incoming, lease),
         (error: unknown) => this.hold(incoming, error),
-      ),
-    );
-    const filed = filing.catch(() => undefined);
-    await Promise.race([filed, delay(ACKNOWLEDGE_WITHIN, undefined, { ref: false })]);
+      );
+    });
+    await acknowledgeable;
   }
 
   /** A loop's step. */
@@ -85,6 +87,23 @@ export class Inbox {
     return store.leases.take(`command:${letter.id}`, (db) =>
       fileLetter({ db, now: clock.now().toISOString() }, letter),
     );
+  }
+
+  /** What is not stored dies with this process, so its sender must know to look for an answer. */
+  private async storedOrSaidNot(incoming: Incoming, filing: Promise<unknown>): Promise<void> {
+    const willWait = filing.then(
+      () => false,
+      (error: unknown) => this.mayHold(error),
+    );
+    if (!(await Promise.race([willWait, delay(STORE_WITHIN, true, { ref: false })]))) return;
+    const told = this.dispatcher
+      .tell(incoming, HELD)
+      .catch((err: unknown) => this.core.log.warn({ err }, 'Could not say that a command is held'));
+    await Promise.race([told, delay(TELL_WITHIN, undefined, { ref: false })]);
+  }
+
+  private mayHold(error: unknown): boolean {
+    return isOutage(error) && this.held.pendingCount < MOST_HELD;
   }
 
   private async runFiled(incoming: Incoming, lease: Lease | undefined): Promise<void> {
@@ -127,13 +146,9 @@ export class Inbox {
       const explanation = { code: 'not-stored', cause: `Nothing was done. ${cause}`, remedy };
       return this.dispatcher.tell(incoming, problemCard(explanation));
     };
-    if (!isOutage(error) || this.held.pendingCount >= MOST_HELD) return refuse(error);
+    if (!this.mayHold(error)) return refuse(error);
     const giveUpAt = performance.now() + LONGEST_HOLD;
-    const told = this.dispatcher
-      .tell(incoming, HELD)
-      .catch((err: unknown) => log.warn({ err }, 'Could not say that a command is held'));
     await this.held(async () => {
-      await told;
       for (;;) {
         const outcome = await this.file(incoming).then(
           (lease) => ({ lease }),

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import pg from 'pg';
 import { pino } from 'pino';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../bot/cli/config.js';
@@ -169,6 +170,30 @@ test.skipIf(NO_POSTGRES)('a lost database loses neither a job nor a command', as
   expect(actions(story, 'job.failed')).toEqual([]);
   expect((await story.get('/readyz')).status).toBe(200);
 });
+
+test.skipIf(NO_POSTGRES)(
+  'a command that cannot be stored in time is acknowledged only after its sender is told so',
+  async () => {
+    const story = await start('real');
+    const card = await story.say('admin', PUBLISH);
+    story.sandbox.attach({ url: story.url(), settle: async () => undefined });
+    // As a replica does that froze in the middle of a write.
+    const frozen = new pg.Client(story.config.database.url);
+    await frozen.connect();
+    await frozen.query(`select pg_advisory_lock(${0x52_57_44_4e})`);
+    try {
+      for (const via of PLATFORMS) {
+        const notice = await story.say('approver', 'approve 1', { via });
+        expect(notice?.text, via).toContain('If no answer comes, nothing was done.');
+      }
+      expect(story.rows('select id from inbox')).toEqual([]);
+    } finally {
+      await frozen.end();
+    }
+    await story.shows(card, 'Published');
+    expect(actions(story, 'request.approved')).toHaveLength(1);
+  },
+);
 
 describe.each(PLATFORMS)('a command on %s that is cut off', (via) => {
   /** Cuts it off as a crash would: its lease is gone, and it never gets its answer from Graph. */

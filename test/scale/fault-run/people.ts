@@ -1,22 +1,36 @@
 import { expect } from 'vitest';
 
 const INTERRUPTED = /was interrupted while it handled/;
+const HELD = /If no answer comes, nothing was done/;
 
 /** People repeat what was not acknowledged, or what the bot asks them to. They repeat nothing else. */
 export function startPeople({ sandbox, replicas, rows, until }) {
-  const counts = { commands: 0, askedToRepeat: 0, jobsRetried: 0 };
+  const counts = { commands: 0, held: 0, askedToRepeat: 0, jobsRetried: 0 };
   const isEmpty = async (query) => (await rows(query)).length === 0;
+  const notices = (kind) => sandbox.messages().filter(({ text }) => kind.test(text)).length;
+  const stored = async () => (await rows('select id from seen_events')).length;
 
   async function command(dice, as, text) {
     const via = dice.pick(['teams', 'slack']);
     const choice = dice.below(2);
+    const before = { held: notices(HELD), stored: await stored() };
+    let taker = null;
     await until(`an acknowledgement of "${text}"`, async () => {
       const up = replicas.filter(({ url }) => url);
       if (up.length === 0) return false;
-      sandbox.attach({ url: up[choice % up.length].url, settle: async () => undefined });
+      const { url, child } = up[choice % up.length];
+      taker = child;
+      sandbox.attach({ url, settle: async () => undefined });
       return (await sandbox[via].send({ as, text }).catch(() => 0)) === 200;
     });
     counts.commands++;
+    const isStored = async () => (await stored()) > before.stored;
+    if (!(await isStored())) {
+      expect(notices(HELD), `"${text}" was acknowledged, not stored`).toBeGreaterThan(before.held);
+      counts.held++;
+      await until(`the storing of "${text}"`, async () => taker.signalCode || (await isStored()));
+      if (!(await isStored())) return command(dice, as, text);
+    }
     await until(`the end of "${text}"`, () => isEmpty('select id from inbox'));
   }
 
@@ -32,10 +46,9 @@ export function startPeople({ sandbox, replicas, rows, until }) {
 
   async function approved(dice, text) {
     const pending = () => rows("select id from requests where state = 'pending'");
-    const notices = () => sandbox.messages().filter((one) => INTERRUPTED.test(one.text)).length;
-    const before = notices();
+    const before = notices(INTERRUPTED);
     await command(dice, 'admin', text);
-    if (notices() > before && (await pending()).length === 0) {
+    if (notices(INTERRUPTED) > before && (await pending()).length === 0) {
       counts.askedToRepeat++;
       await command(dice, 'admin', text);
     }
