@@ -12,7 +12,10 @@ import { person } from './support.js';
 const READERS = 'admin approver oncall viewer';
 const STOPPERS = 'admin oncall';
 
-/** Written apart from the command table, so that a slip there shows here. The outsider is in no row. */
+/**
+ * Written apart from the command table, so that a slip there shows here. A new command needs only its
+ * line: its example is then typed and pressed by everyone. The outsider is in no row.
+ */
 const WHO_MAY = {
   search: READERS,
   show: READERS,
@@ -67,16 +70,13 @@ const WHO_MAY = {
   'settings verification': 'admin',
 };
 
-/** A button of any command takes one path, so one command stands for each set of roles. */
-const PRESSED = ['status', 'publish', 'halt', 'approve', 'reject', 'whoami'];
-
 function giveOnly({ tenant }, key, role) {
   for (const [name, { id }] of Object.entries(ROLE_GROUPS))
     tenant.setGroupMember(id, person(key).entraId, name === role);
 }
 
 /** Posts a button for each command as the bot would draw it, and gives the message of each. */
-async function postButtons({ sandbox, config }, via, commands) {
+async function postButtons({ sandbox, config }, via) {
   const parsed = parseConfig(config);
   const network = openNetwork(parsed);
   onTestFinished(() => network.close());
@@ -84,7 +84,7 @@ async function postButtons({ sandbox, config }, via, commands) {
   const token =
     via === 'slack' ? slack.botToken : await teamsTokens(parsed, parsed.teams, network).get();
   const messages = {};
-  for (const { name, example } of commands) {
+  for (const { name, example } of COMMANDS) {
     const { words, options } = parseTyped(COMMANDS, example);
     const button = { label: 'Press', action: { command: name, words, options } };
     const card = { title: name, tone: 'neutral', blocks: [], buttons: [button] };
@@ -109,9 +109,8 @@ async function postButtons({ sandbox, config }, via, commands) {
   return messages;
 }
 
-test('every command has a row', () => {
+test('every command has a row in WHO_MAY', () => {
   expect(COMMANDS.map(({ name }) => name).sort()).toEqual(Object.keys(WHO_MAY).sort());
-  expect(new Set(PRESSED.map((name) => WHO_MAY[name]))).toEqual(new Set(Object.values(WHO_MAY)));
 });
 
 test.each([
@@ -121,20 +120,19 @@ test.each([
   ['slack', 'a button'],
 ])('on %s, %s, each command runs for its roles and is refused to all others', async (via, way) => {
   const story = await startStory({ via, devices: 10, role: 'chat' });
-  const commands = COMMANDS.filter(({ name }) => way === 'typed' || PRESSED.includes(name));
   giveOnly(story, 'lead', undefined);
   // The handlers only note who reached them, so that no command changes what the next one meets.
-  const reached = Object.fromEntries(commands.map(({ name }) => [name, []]));
-  for (const command of commands) {
+  const reached = Object.fromEntries(COMMANDS.map(({ name }) => [name, []]));
+  for (const command of COMMANDS) {
     const run = vi.spyOn(command, 'run').mockImplementation(async (call) => {
       const { key } = PEOPLE.find(({ entraId }) => entraId === call.person.id);
       reached[command.name].push(key === 'lead' ? 'no-role' : key);
     });
     onTestFinished(() => run.mockRestore());
   }
-  const messages = way === 'typed' ? undefined : await postButtons(story, via, commands);
+  const messages = way === 'typed' ? undefined : await postButtons(story, via);
 
-  for (const { name, example: text } of commands) {
+  for (const { name, example: text } of COMMANDS) {
     await Promise.all(
       PEOPLE.map(({ key: as }) =>
         fetch(`${story.sandbox.url}/sandbox/${messages ? 'click' : 'say'}`, {
@@ -149,12 +147,12 @@ test.each([
   }
 
   const rows = Object.entries(reached).map(([name, keys]) => [name, keys.sort().join(' ')]);
-  expect(rows).toEqual(commands.map(({ name }) => [name, WHO_MAY[name]]));
+  expect(rows).toEqual(COMMANDS.map(({ name }) => [name, WHO_MAY[name]]));
   const refusals = story.audit().map(({ detail }) => JSON.parse(detail).code);
-  const insiders = commands.length * (PEOPLE.length - 1);
+  const insiders = COMMANDS.length * (PEOPLE.length - 1);
   expect(refusals.sort()).toEqual([
     ...Array(insiders - Object.values(reached).flat().length).fill('forbidden'),
-    ...Array(commands.length).fill('foreign-tenant'),
+    ...Array(COMMANDS.length).fill('foreign-tenant'),
   ]);
 });
 
