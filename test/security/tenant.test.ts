@@ -105,8 +105,22 @@ test.each([
         config.templates.standard.rings[0].priority = 'foreground';
       },
     });
+    const plan = { ...(await story.say('admin', 'publish Acme.Pad --rings standard')) };
+    await story.click('approver', plan, 'Reject');
     for (const command of ['publish Acme.Pad --rings standard', DEPLOY])
       expect(JSON.stringify((await story.approved(command)).payload)).toContain(portal);
+    const cards = [
+      await story.say('admin', 'template show standard'),
+      plan,
+      await story.say(
+        'admin',
+        'template create x --ring "a; groups=IT Pilot; priority=foreground"',
+      ),
+    ].map(({ text }) => text);
+    expect(cards.map((text) => text.includes('foreground download'))).toEqual(
+      Array(3).fill(priority !== undefined),
+    );
+    expect(cards[2].includes('Downloads run in the background')).toBe(priority === undefined);
     const { settings } = story.apps()[0].assignments[0];
     expect(settings.deliveryOptimizationPriority === 'foreground').toBe(priority !== undefined);
   },

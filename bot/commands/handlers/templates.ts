@@ -109,9 +109,13 @@ export const templateCreate: Command = {
       return newTemplateForm({ opener, revision: 'new', owner: name });
     }
     await verifyNameIsFree(store.db, name);
-    const { settings } = await changeSettings(services, blankSettings(name), readChange(call));
+    const { settings, notes } = await changeSettings(
+      services,
+      blankSettings(name),
+      readChange(call),
+    );
     await store.write((tx) => createTemplate(tx, call.person, settings));
-    return drawTemplate(store.db, name, { done: 'Created' });
+    return drawTemplate(store.db, name, { done: 'Created', notes });
   },
 };
 

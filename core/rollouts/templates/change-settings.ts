@@ -59,6 +59,11 @@ export async function changeSettings(
     if (before) rings.splice(index, 1);
     rings.splice(placeOf(each, before ? index : rings.length, rings.length + 1), 0, ring);
   }
+  const { cloud } = lookups.graph.connection;
+  if (!cloud.hasDeliveryPriority && rings.some((ring) => ring.deliveryPriority === 'foreground')) {
+    rings = rings.map((ring) => ({ ...ring, deliveryPriority: 'background' }));
+    notes.push('Downloads run in the background, since Intune has no priority in this cloud.');
+  }
   verifySettings({ ...settings, rings });
   return { settings: rolloutSettingsSchema.parse({ ...settings, rings }), notes };
 }
