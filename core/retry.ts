@@ -16,18 +16,24 @@ export function isPassingStatus(status: number): boolean {
   return status === 408 || status === 429 || status >= 500;
 }
 
-/** For a small read that someone waits for: it is repeated soon after a `PassingFault`, or not at all. */
+/**
+ * For a call that someone waits for: it is repeated soon after a `PassingFault`, or not at all.
+ * With `patience`, a `Retry-After` up to that long is waited out, and a longer one ends the tries.
+ */
 export async function retrying<T>(
   { clock, signal }: { clock: Clock; signal: AbortSignal },
   attempts: number,
   work: () => Promise<T>,
+  patience?: number,
 ): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await work();
     } catch (error) {
       if (!(error instanceof PassingFault) || attempt >= attempts) throw error;
-      await clock.sleep(backoff(attempt - 1, 10 * SECOND), signal);
+      const asked = patience === undefined ? 0 : (error.retryAfter ?? 0);
+      if (asked > (patience ?? 0)) throw error;
+      await clock.sleep(asked + backoff(attempt - 1, 10 * SECOND), signal);
     }
   }
 }

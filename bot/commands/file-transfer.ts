@@ -2,7 +2,8 @@
 
 import { type Dispatcher, request } from 'undici';
 import { amount, shorten } from '../../cards/wording.js';
-import { MINUTE } from '../../core/clock.js';
+import { retryAfterMilliseconds } from '../../core/backoff.js';
+import { type Clock, MINUTE } from '../../core/clock.js';
 import type { Core } from '../../core/core.js';
 import { LIMITS } from '../../core/limits.js';
 import { Problem, systemErrorCode } from '../../core/problem.js';
@@ -10,9 +11,10 @@ import { isPassingStatus, PassingFault, retrying } from '../../core/retry.js';
 import { withTimeout } from '../../core/timeout.js';
 import type { OutgoingFile } from './chat-platform.js';
 
-export const TRANSFER_TIMEOUT = 2 * MINUTE;
+const TRANSFER_TIMEOUT = 2 * MINUTE;
 const MOST_REDIRECTS = 3;
-const DOWNLOAD_ATTEMPTS = 3;
+const ATTEMPTS = 3;
+const LONGEST_ASKED_WAIT = MINUTE;
 
 export type Network = Pick<Core, 'dispatcher' | 'signal' | 'clock'>;
 
@@ -58,30 +60,56 @@ export function isOwnHost(url: URL, trusted: string, domains: string[]): boolean
   return url.protocol === 'https:' && isWithin;
 }
 
+/** `step` throws a `PassingFault` only where repeating it cannot make a second file. */
+export function retryingTransfer<T>(network: Network, step: () => Promise<T>): Promise<T> {
+  return retrying(network, ATTEMPTS, step, LONGEST_ASKED_WAIT);
+}
+
+/** One try at a signed address. Gives the status, unless it is one that may pass. */
+export function uploadOnce(
+  { dispatcher, signal, clock }: Network,
+  url: URL,
+  upload: { method: 'PUT' | 'POST'; headers: Record<string, string>; body: Buffer },
+): Promise<number> {
+  return timed(signal, async (limited) => {
+    const response = await request(url, { ...upload, dispatcher, signal: limited });
+    await response.body.dump();
+    verifyNotPassing(response, clock);
+    return response.statusCode;
+  });
+}
+
 export async function downloadFile(
   network: Network,
   file: RemoteFile,
   limitBytes: number,
 ): Promise<Buffer> {
   try {
-    return await retrying(network, DOWNLOAD_ATTEMPTS, () =>
-      downloadOnce(network, file, limitBytes),
-    );
+    return await retryingTransfer(network, () => downloadOnce(network, file, limitBytes));
   } catch (error) {
     if (!(error instanceof PassingFault)) throw error;
     throw unreadable({ ...file, remedy: 'Send it again.' }, error.message);
   }
 }
 
-async function downloadOnce(
-  { dispatcher, signal }: Network,
-  file: RemoteFile,
-  limitBytes: number,
-): Promise<Buffer> {
+function downloadOnce(network: Network, file: RemoteFile, limitBytes: number): Promise<Buffer> {
+  return timed(network.signal, async (limited) =>
+    readBody(file, await open(file, network, limited), limitBytes),
+  );
+}
+
+function verifyNotPassing({ statusCode, headers }: Dispatcher.ResponseData, clock: Clock): void {
+  if (!isPassingStatus(statusCode)) return;
+  const retryAfter = retryAfterMilliseconds(headers['retry-after']?.toString(), clock.now());
+  throw new PassingFault(`HTTP ${statusCode}`, { retryAfter });
+}
+
+async function timed<T>(
+  signal: AbortSignal,
+  work: (limited: AbortSignal) => Promise<T>,
+): Promise<T> {
   try {
-    return await withTimeout(TRANSFER_TIMEOUT, signal, async (limited) =>
-      readBody(file, await open(file, dispatcher, limited), limitBytes),
-    );
+    return await withTimeout(TRANSFER_TIMEOUT, signal, work);
   } catch (error) {
     signal.throwIfAborted();
     if (error instanceof Problem || error instanceof PassingFault) throw error;
@@ -97,7 +125,7 @@ export function unreadable(file: Pick<RemoteFile, 'name' | 'remedy'>, reason: st
 
 async function open(
   file: RemoteFile,
-  dispatcher: Dispatcher,
+  { dispatcher, clock }: Network,
   signal: AbortSignal,
 ): Promise<Dispatcher.ResponseData> {
   let url = new URL(file.url);
@@ -113,7 +141,7 @@ async function open(
     if (statusCode === 200 && isFile) return response;
     await body.dump();
     if (statusCode === 200) throw unreadable(file, 'a web page came instead of the file');
-    if (isPassingStatus(statusCode)) throw new PassingFault(`HTTP ${statusCode}`);
+    verifyNotPassing(response, clock);
     if (statusCode >= 400 || typeof headers.location !== 'string' || redirects >= MOST_REDIRECTS) {
       throw unreadable(file, `HTTP ${statusCode}`);
     }

@@ -1,14 +1,25 @@
-import type { webApi } from '@slack/bolt';
+import { webApi } from '@slack/bolt';
 import { z } from 'zod';
 import { Problem } from '../../core/problem.js';
+import { PassingFault } from '../../core/retry.js';
 import { type Attachment, DeliveryFailure, type OutgoingFile } from '../commands/chat-platform.js';
-import { downloadFile, isOwnHost, type Network, unreadable } from '../commands/file-transfer.js';
-import { type SlackAddress, translated } from './sender.js';
+import {
+  downloadFile,
+  isOwnHost,
+  type Network,
+  retryingTransfer,
+  unreadable,
+  uploadOnce,
+} from '../commands/file-transfer.js';
+import { type SlackAddress, toDeliveryFailure } from './sender.js';
 
 const SLACK_DOMAINS = ['slack.com', 'slack-gov.com'];
 const READ_REMEDY =
   "Send it again. If it repeats, ask the bot's operator to check the Slack app's files:read scope.";
+/** Faults on Slack's side, which leave open whether the call took effect. */
+const DOUBTFUL = ['internal_error', 'fatal_error', 'request_timeout', 'service_unavailable'];
 
+const ticketSchema = z.object({ file_id: z.string(), upload_url: z.url() });
 export const fileSchema = z.object({
   id: z.string(),
   name: z.string().nullish(),
@@ -16,6 +27,9 @@ export const fileSchema = z.object({
   file_access: z.string().nullish(),
 });
 export type SlackFile = z.infer<typeof fileSchema>;
+
+/** Gives what to throw, in place of a retry, when a failed call may have taken effect. */
+type InDoubt = (cause: DeliveryFailure) => Problem;
 
 export class SlackFiles {
   private readonly client: webApi.WebClient;
@@ -44,10 +58,13 @@ export class SlackFiles {
       await this.upload(to, file).catch(async (error: unknown) => {
         // A slash command works in channels that the bot is not in.
         if (!(error instanceof DeliveryFailure && error.kind === 'barred')) throw error;
-        const { channel } = await translated(this.client.conversations.open({ users: to.user }));
+        const { channel } = await this.call(() =>
+          this.client.conversations.open({ users: to.user }),
+        );
         await this.upload({ channel: z.string().parse(channel?.id) }, file);
       });
     } catch (error) {
+      if (error instanceof Problem) throw error;
       throw new Problem(
         'file-not-sent',
         `Slack did not take the file "${file.name}".`,
@@ -57,15 +74,51 @@ export class SlackFiles {
     }
   }
 
+  /** Nobody sees the file before the last step, so only that one is unsafe to repeat. */
   private async upload({ channel, thread }: SlackAddress, file: OutgoingFile): Promise<void> {
-    const upload = { channel_id: channel, filename: file.name, file: file.bytes };
-    await translated(this.client.filesUploadV2(thread ? { ...upload, thread_ts: thread } : upload));
+    const id = await retryingTransfer(this.network, () => this.stage(file));
+    const share = {
+      channel_id: channel,
+      files: [{ id, title: file.name }] as [{ id: string; title: string }],
+    };
+    await this.call(
+      () =>
+        this.client.files.completeUploadExternal(thread ? { ...share, thread_ts: thread } : share),
+      (cause) =>
+        new Problem(
+          'file-unconfirmed',
+          `Slack did not say whether it posted the file "${file.name}".`,
+          'If it does not appear within a minute, ask again.',
+          { cause },
+        ),
+    );
+  }
+
+  /** Each try takes a new address, since the last may be used up. */
+  private async stage({ name, bytes }: OutgoingFile): Promise<string> {
+    const { files, slackApiUrl } = this.client;
+    const ticket = ticketSchema.parse(
+      await sorted(files.getUploadURLExternal({ filename: name, length: bytes.length })),
+    );
+    const url = new URL(ticket.upload_url);
+    if (!isOwnHost(url, slackApiUrl, SLACK_DOMAINS))
+      throw new Error(`${url.hostname} is not Slack`);
+    const headers = { 'content-type': 'application/octet-stream' };
+    const status = await uploadOnce(this.network, url, { method: 'POST', headers, body: bytes });
+    if (status !== 200) throw new Error(`Slack answered the upload with HTTP ${status}`);
+    return ticket.file_id;
+  }
+
+  private call<T>(send: () => Promise<T>, inDoubt?: InDoubt): Promise<T> {
+    return retryingTransfer(this.network, () => sorted(send(), inDoubt));
   }
 
   /** In a Slack Connect channel the event names a file by its id alone. */
   private async described(file: SlackFile): Promise<SlackFile> {
     if (file.file_access !== 'check_file_info') return file;
-    const answer = await this.client.files.info({ file: file.id }).catch(() => undefined);
+    const answer = await this.call(() => this.client.files.info({ file: file.id })).catch(
+      () => undefined,
+    );
     const described = fileSchema.safeParse(answer?.file).data;
     if (described) return described;
     throw unreadable({ name: file.id, remedy: READ_REMEDY }, 'Slack would not describe it');
@@ -85,5 +138,19 @@ export class SlackFiles {
       remedy: READ_REMEDY,
     };
     return downloadFile(this.network, file, limit);
+  }
+}
+
+/** Turns the failures that are worth another try into a `PassingFault`. */
+async function sorted<T>(call: Promise<T>, inDoubt?: InDoubt): Promise<T> {
+  try {
+    return await call;
+  } catch (error) {
+    const failure = toDeliveryFailure(error);
+    const { message, retryAfter } = failure;
+    if (retryAfter !== undefined) throw new PassingFault(message, { retryAfter });
+    if (error instanceof webApi.WebAPIPlatformError && !DOUBTFUL.includes(error.data.error))
+      throw failure;
+    throw inDoubt?.(failure) ?? new PassingFault(message);
   }
 }

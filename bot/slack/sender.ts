@@ -102,13 +102,17 @@ export async function translated<T>(call: Promise<T>): Promise<T> {
   try {
     return await call;
   } catch (error) {
-    const message = `Slack: ${error instanceof Error ? error.message : error}`;
-    if (error instanceof webApi.WebAPIRateLimitedError) {
-      throw new DeliveryFailure('passing', message, error.retryAfter * SECOND);
-    }
-    const code = error instanceof webApi.WebAPIPlatformError ? error.data.error : '';
-    if (UNFIT.includes(code)) throw new DeliveryFailure('unfit', message);
-    if (BARRED.includes(code)) throw new DeliveryFailure('barred', message);
-    throw new DeliveryFailure(DELETED.includes(code) ? 'deleted' : 'passing', message);
+    throw toDeliveryFailure(error);
   }
+}
+
+export function toDeliveryFailure(error: unknown): DeliveryFailure {
+  const message = `Slack: ${error instanceof Error ? error.message : error}`;
+  if (error instanceof webApi.WebAPIRateLimitedError) {
+    return new DeliveryFailure('passing', message, error.retryAfter * SECOND);
+  }
+  const code = error instanceof webApi.WebAPIPlatformError ? error.data.error : '';
+  if (UNFIT.includes(code)) return new DeliveryFailure('unfit', message);
+  if (BARRED.includes(code)) return new DeliveryFailure('barred', message);
+  return new DeliveryFailure(DELETED.includes(code) ? 'deleted' : 'passing', message);
 }

@@ -1,16 +1,16 @@
 // A bot sends a file by asking first. On "Allow", Teams names a place in the person's OneDrive.
-import type { Activity } from 'botbuilder';
-import { request } from 'undici';
+import type { Activity, Attachment } from 'botbuilder';
 import { z } from 'zod';
+import type { Card } from '../../cards/card.js';
 import { noticeCard, problemCard } from '../../cards/views/notices.js';
 import type { Core } from '../../core/core.js';
-import { explain, Problem, systemErrorCode } from '../../core/problem.js';
+import { explain, Problem } from '../../core/problem.js';
+import { PassingFault } from '../../core/retry.js';
 import { isFirstDelivery } from '../../core/store/seen-events.js';
-import { withTimeout } from '../../core/timeout.js';
 import { DeliveryFailure, type OutgoingFile } from '../commands/chat-platform.js';
-import { TRANSFER_TIMEOUT } from '../commands/file-transfer.js';
+import { retryingTransfer, uploadOnce } from '../commands/file-transfer.js';
 import { isFileHost } from './attachments.js';
-import { type FileOffers, OFFER_HOURS } from './file-offers.js';
+import { CLAIM_MINUTES, type FileOffers, OFFER_HOURS, type Offer } from './file-offers.js';
 import type { TeamsAddress, TeamsSender } from './sender.js';
 
 const context = z.object({ offer: z.string() });
@@ -25,6 +25,10 @@ const consentSchema = z.discriminatedUnion('action', [
   z.object({ action: z.literal('accept'), context, uploadInfo: uploadSchema }),
   z.object({ action: z.literal('decline'), context }),
 ]);
+
+type Upload = z.infer<typeof uploadSchema>;
+/** `once`: tried again only when Teams turned it away and named a time to come back. */
+type Repeat = 'repeatable' | 'once';
 
 export class FileConsent {
   private readonly core: Core;
@@ -51,7 +55,8 @@ export class FileConsent {
     const isPersonal = command.conversation.conversationType === 'personal';
     try {
       const chat = isPersonal ? here : await this.sender.openChat(here, command.from.id);
-      await this.sender.attach(chat, {
+      // A second card would do no harm: both would stand for the one offer.
+      await this.attach(chat, 'repeatable', {
         contentType: 'application/vnd.microsoft.teams.card.file.consent',
         name: file.name,
         content: {
@@ -70,7 +75,7 @@ export class FileConsent {
       `${file.name} is waiting in your own chat with Ringwarden`,
       'Teams lets a bot send files only there. Choose Allow to receive it.',
     );
-    await this.sender.post(JSON.stringify(here), notice);
+    await this.tell(here, notice);
   }
 
   async answer(invoke: Activity): Promise<void> {
@@ -82,49 +87,75 @@ export class FileConsent {
       await this.settle(invoke, consent);
     } catch (error) {
       if (!(error instanceof Problem)) log.error({ err: error }, 'Could not send a file');
-      await this.sender.post(JSON.stringify(addressOf(invoke)), problemCard(explain(error)));
+      await this.tell(addressOf(invoke), problemCard(explain(error)));
     }
   }
 
   private async settle(invoke: Activity, consent: z.infer<typeof consentSchema>): Promise<void> {
     const offer = await this.offers.find(consent.context.offer, senderOf(invoke));
-    if (consent.action === 'accept') {
-      if (!offer) throw gone();
-      await this.verifySender(invoke);
-      const { name, uploadUrl, contentUrl, uniqueId, fileType } = consent.uploadInfo;
-      const bytes = await this.offers.read(offer);
-      await this.upload(new URL(uploadUrl), invoke.serviceUrl, { ...offer, bytes });
-      await this.sender.attach(addressOf(invoke), {
-        contentType: 'application/vnd.microsoft.teams.card.file.info',
-        name,
-        contentUrl,
-        content: { uniqueId, fileType },
-      });
+    if (consent.action === 'decline') return offer && this.offers.remove(offer.id);
+    if (!offer) throw gone();
+    await this.verifySender(invoke);
+    // A double click is two invokes, each with a place of its own in OneDrive.
+    if (!(await this.offers.claim(offer.id))) throw underWay(offer.name);
+    try {
+      await this.upload(consent.uploadInfo, invoke.serviceUrl, offer);
+    } catch (error) {
+      await this.offers.release(offer.id);
+      throw error;
     }
-    if (offer) await this.offers.remove(offer.id);
+    await this.offers.remove(offer.id);
+    const { name, contentUrl, uniqueId, fileType } = consent.uploadInfo;
+    const to = addressOf(invoke);
+    await this.attach(to, 'once', {
+      contentType: 'application/vnd.microsoft.teams.card.file.info',
+      name,
+      contentUrl,
+      content: { uniqueId, fileType },
+    }).catch(() =>
+      this.tell(
+        to,
+        noticeCard(`${name} is in your OneDrive`, 'If no link to it shows here, open it there.'),
+      ),
+    );
   }
 
-  private async upload(url: URL, serviceUrl: string, file: OutgoingFile): Promise<void> {
-    const { dispatcher } = this.core;
-    const { bytes, contentType, name } = file;
+  /** The address stands for one file, so sending the bytes again cannot make another. */
+  private async upload({ uploadUrl }: Upload, serviceUrl: string, offer: Offer): Promise<void> {
+    const { contentType, name, size } = offer;
+    const url = new URL(uploadUrl);
     if (!isFileHost(url, serviceUrl)) throw notUploaded(name, `${url.hostname} is not OneDrive`);
-    const range = `bytes 0-${bytes.length - 1}/${bytes.length}`;
-    const headers = { 'content-type': contentType, 'content-range': range };
-    const status = await withTimeout(TRANSFER_TIMEOUT, this.core.signal, async (signal) => {
-      const answer = await request(url, {
-        method: 'PUT',
-        headers,
-        body: bytes,
-        dispatcher,
-        signal,
-      });
-      await answer.body.dump();
-      return answer.statusCode;
+    const body = await this.offers.read(offer);
+    const headers = { 'content-type': contentType, 'content-range': `bytes 0-${size - 1}/${size}` };
+    let tries = 0;
+    const status = await retryingTransfer(this.core, () => {
+      tries++;
+      return uploadOnce(this.core, url, { method: 'PUT', headers, body });
     }).catch((error: unknown) => {
-      // The error itself could quote the address, which is a credential.
-      throw notUploaded(name, systemErrorCode(error) ?? 'no answer');
+      throw error instanceof PassingFault ? unconfirmed(name, error.message) : error;
     });
-    if (status !== 200 && status !== 201) throw notUploaded(name, `HTTP ${status}`);
+    if (status === 200 || status === 201) return;
+    // An address is also refused once it is used up, as by a try whose answer was lost.
+    throw (tries > 1 ? unconfirmed : notUploaded)(name, `HTTP ${status}`);
+  }
+
+  private attach(to: TeamsAddress, how: Repeat, card: Attachment): Promise<void> {
+    return this.send(how, () => this.sender.attach(to, card));
+  }
+
+  private async tell(to: TeamsAddress, card: Card): Promise<void> {
+    await this.send('repeatable', () => this.sender.post(JSON.stringify(to), card));
+  }
+
+  private send<T>(how: Repeat, post: () => Promise<T>): Promise<T> {
+    return retryingTransfer(this.core, () =>
+      post().catch((error: unknown) => {
+        if (!(error instanceof DeliveryFailure && error.kind === 'passing')) throw error;
+        const { message, retryAfter } = error;
+        if (how === 'once' && retryAfter === undefined) throw error;
+        throw new PassingFault(message, { retryAfter });
+      }),
+    );
   }
 }
 
@@ -149,6 +180,16 @@ function notOffered(name: string, error: unknown): Problem {
 function notUploaded(name: string, reason: string): Problem {
   const message = `"${name}" did not reach your OneDrive (${reason}).`;
   return new Problem('file-not-sent', message, 'Choose Allow again, or ask for the file again.');
+}
+
+function unconfirmed(name: string, reason: string): Problem {
+  const message = `OneDrive did not confirm that it has "${name}" (${reason}).`;
+  return new Problem('file-unconfirmed', message, 'If it is not there, choose Allow again.');
+}
+
+function underWay(name: string): Problem {
+  const remedy = `If it has not come in ${CLAIM_MINUTES} minutes, choose Allow again.`;
+  return new Problem('file-under-way', `"${name}" is already on its way.`, remedy);
 }
 
 function gone(): Problem {

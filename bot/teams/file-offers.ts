@@ -2,12 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { HOUR } from '../../core/clock.js';
+import { HOUR, MINUTE } from '../../core/clock.js';
 import type { Core } from '../../core/core.js';
 import { readSetting, writeSetting } from '../../core/store/settings.js';
 import type { OutgoingFile } from '../commands/chat-platform.js';
 
 export const OFFER_HOURS = 24;
+/** Longer than all the tries of an upload, so a claim runs out only after a crash. */
+export const CLAIM_MINUTES = 10;
 const SETTING = 'teams.file-offers';
 
 const offersSchema = z.array(
@@ -19,9 +21,10 @@ const offersSchema = z.array(
     contentType: z.string(),
     size: z.number(),
     expiresAt: z.number(),
+    claimedUntil: z.number().optional(),
   }),
 );
-type Offer = z.infer<typeof offersSchema>[number];
+export type Offer = z.infer<typeof offersSchema>[number];
 
 /** Files that wait for someone to allow their upload. */
 export class FileOffers {
@@ -49,6 +52,25 @@ export class FileOffers {
   async find(id: string, person: string): Promise<Offer | undefined> {
     return (await this.all()).find(
       (offer) => offer.id === id && offer.requester === person && offer.expiresAt > this.now(),
+    );
+  }
+
+  /** False if the file has gone, or is being sent by this replica or another. */
+  async claim(id: string): Promise<boolean> {
+    let isOurs = false;
+    await this.change((offers) => {
+      const now = this.now();
+      const free = offers.find((offer) => offer.id === id && (offer.claimedUntil ?? 0) <= now);
+      isOurs = free !== undefined;
+      const claimedUntil = now + CLAIM_MINUTES * MINUTE;
+      return offers.map((offer) => (offer === free ? { ...offer, claimedUntil } : offer));
+    });
+    return isOurs;
+  }
+
+  release(id: string): Promise<void> {
+    return this.change((offers) =>
+      offers.map((offer) => (offer.id === id ? { ...offer, claimedUntil: undefined } : offer)),
     );
   }
 

@@ -146,8 +146,11 @@ export class TeamsSender implements ChatPlatform {
   /** Posts one of Teams' own cards. */
   async attach(to: TeamsAddress, attachment: Attachment): Promise<void> {
     const activity = { type: 'message', attachments: [attachment] };
-    await this.call(to, ({ conversations }, options) =>
-      conversations.sendToConversation(to.conversationId, activity, options),
+    await this.call(
+      to,
+      withoutRetries(({ conversations }, options) =>
+        conversations.sendToConversation(to.conversationId, activity, options),
+      ),
     );
   }
 

@@ -9,6 +9,7 @@ import type { AccessTokens } from '../../core/intune/access-tokens.js';
 import type { Background } from '../../core/jobs/background.js';
 import { LIMITS } from '../../core/limits.js';
 import type { Network } from '../../core/network/network.js';
+import { Problem } from '../../core/problem.js';
 import type { ChatPlatform, Incoming, Receive, Restore } from '../commands/chat-platform.js';
 import { isTooOld } from '../commands/request-age.js';
 import { attachmentsOf } from './attachments.js';
@@ -72,7 +73,11 @@ export function connectTeams(
   const authentication = createAuthentication(settings, tokens);
   const adapter = new TeamsAdapter(authentication);
   const platform = new TeamsSender(adapter, tokens, settings, network.agent);
-  const keys = new SigningKeys(settings.openIdMetadataUrl, network.services);
+  const keys = new SigningKeys(settings.openIdMetadataUrl, {
+    dispatcher: network.services,
+    clock: core.clock,
+    signal: core.signal,
+  });
   const offers = new FileOffers(core, draftFolder);
   const consent = new FileConsent(core, platform, offers, (invoke) =>
     verifyReader(identityOf(invoke, settings.tenantId)),
@@ -121,10 +126,9 @@ export function connectTeams(
       response.sendStatus(400);
       return;
     }
-    keys.lendToSdk();
-    const verified = await verify(authentication, request, core.log);
-    if (!verified || isTooOld(Date.parse(request.body.timestamp), core.clock)) {
-      response.sendStatus(401);
+    const verified = await verify(authentication, keys, request, core.log);
+    if (typeof verified === 'number' || isTooOld(Date.parse(request.body.timestamp), core.clock)) {
+      response.sendStatus(typeof verified === 'number' ? verified : 401);
       return;
     }
     const { status, body } = await adapter.runTurn(verified, request.body, onTurn);
@@ -137,18 +141,23 @@ export function connectTeams(
   return { platform, routes, restore };
 }
 
+/** Gives the status to refuse with, unless the token is good. */
 async function verify(
   authentication: BotFrameworkAuthentication,
+  keys: SigningKeys,
   request: Request,
   log: Logger,
-): Promise<AuthenticateRequestResult | undefined> {
+): Promise<AuthenticateRequestResult | 401 | 503> {
+  const { authorization = '' } = request.headers;
   try {
-    return await authentication.authenticateRequest(
-      request.body,
-      request.headers.authorization ?? '',
-    );
+    await keys.verifySignature(authorization);
+    return await authentication.authenticateRequest(request.body, authorization);
   } catch (error) {
+    if (error instanceof Problem) {
+      log.warn({ reason: error.message, remedy: error.remedy }, 'Could not check a Teams request');
+      return 503;
+    }
     log.warn({ reason: String(error) }, 'Refused a Teams request whose token did not verify');
-    return undefined;
+    return 401;
   }
 }

@@ -70,6 +70,34 @@ test('Slack sends the file directly when the bot is not in the channel', async (
   ]);
 });
 
+test('Slack gets each step of an upload again, but never a share that may have happened', async () => {
+  const story = await deployed('slack');
+  story.expectErrors(/Command failed/);
+  const { slack, clock } = story.sandbox;
+  const START = 'files.getUploadURLExternal';
+  const SHARE = 'files.completeUploadExternal';
+  const cases = [
+    [{ method: START, status: 503, times: 2 }, 1, undefined],
+    [{ method: START, status: 503, times: 3 }, 0, 'did not take'],
+    [{ method: START, error: 'missing_scope' }, 0, 'did not take'],
+    [{ method: 'upload', status: 502, times: 2 }, 1, undefined],
+    [{ method: SHARE, status: 429, retryAfter: 40 }, 1, undefined],
+    [{ method: SHARE, status: 429, retryAfter: 600 }, 0, 'did not take'],
+    [{ method: SHARE, status: 504, afterEffect: true }, 1, 'did not say whether'],
+    [{ method: SHARE, error: 'internal_error', afterEffect: true }, 1, 'did not say whether'],
+  ];
+  const outcomes = [];
+  for (const [fault] of cases) {
+    slack.faults.add(fault);
+    const before = clock.skipped;
+    const added = await story.post('say', { as: 'viewer', via: 'slack', text: EXPORT });
+    const trouble = /did not (take|say whether)/.exec(added.map(({ text }) => text).join())?.[0];
+    outcomes.push([fault, added.filter(({ files }) => files).length, trouble]);
+    if (fault.retryAfter === 40) expect(clock.skipped - before).toBeGreaterThan(40_000);
+  }
+  expect(outcomes).toEqual(cases);
+});
+
 describe('a file offered in Teams', () => {
   const waiting = (story) => readdirSync(join(story.config.dataDir, 'files', 'exports'));
 
@@ -87,15 +115,37 @@ describe('a file offered in Teams', () => {
     const story = await deployed('teams');
     const consent = await offered(story);
     await story.restart();
-    story.sandbox.teams.faults.add({ method: 'upload', status: 503 });
+    story.sandbox.teams.faults.add({ method: 'upload', status: 503, times: 3 });
     expect((await story.click('viewer', consent, 'Allow')).text).toContain(
-      'did not reach your OneDrive',
+      'OneDrive did not confirm',
     );
     expect((await story.click('viewer', consent, 'Allow', { deliveries: 2 })).files).toHaveLength(
       1,
     );
     expect((await story.click('viewer', consent, 'Allow')).text).toContain('not waiting for you');
     expect(waiting(story)).toEqual([]);
+  });
+
+  test('goes once through passing faults, a lost answer and a double click', async () => {
+    const story = await deployed('teams');
+    const { faults } = story.sandbox.teams;
+    const sent = () => story.sandbox.messages().filter(({ files }) => files).length;
+    faults.add({ method: 'send', status: 502, times: 2 });
+    let consent = await offered(story);
+    faults.add({ method: 'upload', status: 503, times: 2 });
+    faults.add({ method: 'send', status: 429, retryAfter: 2 });
+    await story.click('viewer', consent, 'Allow');
+    expect(sent()).toBe(1);
+
+    consent = await offered(story);
+    faults.add({ method: 'send', status: 502, afterEffect: true });
+    expect((await story.click('viewer', consent, 'Allow')).text).toContain('is in your OneDrive');
+    expect((await story.click('viewer', consent, 'Allow')).text).toContain('not waiting for you');
+    expect(sent()).toBe(2);
+
+    consent = await offered(story);
+    await Promise.all([1, 2, 3].map(() => story.click('viewer', consent, 'Allow')));
+    expect([sent(), waiting(story)]).toEqual([3, []]);
   });
 
   test('is only for its requester, and goes when declined or after a day', async () => {

@@ -6,16 +6,23 @@ import { probeChannel } from '../../teams/probe.js';
 import { SigningKeys } from '../../teams/signing-keys.js';
 import type { Config } from '../config.js';
 import { teamsTokens } from '../credentials.js';
+import type { Surroundings } from '../open-core.js';
 import { examine, type Finding } from './finding.js';
+import { signInFinding } from './sign-in.js';
 
-export async function teamsFindings(config: Config, network: Network): Promise<Finding[]> {
+export async function teamsFindings(
+  config: Config,
+  { network, clock, signal }: Surroundings,
+): Promise<Finding[]> {
   const { teams } = config;
   if (!teams) return [];
   const tokens = teamsTokens(config, teams, network);
-  const signIn = await examine(`Sign-in (${teams.credential})`, async () => {
-    await tokens.get();
+  const signIn = await signInFinding('teams', teams, tokens);
+  const keys = new SigningKeys(teams.openIdMetadataUrl, {
+    dispatcher: network.services,
+    clock,
+    signal,
   });
-  const keys = new SigningKeys(teams.openIdMetadataUrl, network.services);
   const channels = channelsOf(teams).map(([key, channel]) =>
     signIn.outcome === 'ok'
       ? examine(`${key} ${channel.id}`, () => probeChannel(channel, tokens, network.services))

@@ -53,7 +53,7 @@ async function examineAll(config: Config): Promise<[string, Finding[]][]> {
   const surroundings = { network, clock: impatientClock, log, signal: finished.signal };
   const areas = {
     'Microsoft Graph': graphFindings(config, openGraph(config, surroundings)),
-    Teams: teamsFindings(config, network),
+    Teams: teamsFindings(config, surroundings),
     Slack: slackFindings(config, network),
     Alerts: alertFindings(config),
     Storage: storageFindings(config, surroundings),

@@ -98,6 +98,8 @@ export class SlackFiles {
 
   private async receive(request: Request, response: Response): Promise<void> {
     const id = String(request.params.id);
+    const fault = this.faults.take('upload', false);
+    if (fault) return void response.sendStatus(fault.status ?? 500);
     const upload = this.uploads.get(id);
     const bytes = await uploadedBytes(request);
     if (upload?.size === bytes.length) upload.file = this.stage.files.add(upload.name, bytes, id);
