@@ -12,9 +12,18 @@ const SHAPES: Record<string, string> = {
   string: 'text; put quotes around a number',
 };
 
+const NUMBERS = ['number', 'int'];
+
 /** For the findings that have no message of their own. It never repeats a value: it may be secret. */
 export function plainWords(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'invalid_value') return `use one of: ${issue.values.join(', ')}`;
+  if (issue.code === 'invalid_union' && Array.isArray(issue.options))
+    return `use one of: ${issue.options.filter(Boolean).join(', ')}`;
+  if (issue.code === 'too_small' && NUMBERS.includes(issue.origin))
+    return `give ${issue.inclusive ? 'at least' : 'more than'} ${issue.minimum}`;
+  if (issue.code === 'too_big' && NUMBERS.includes(issue.origin))
+    return `give ${issue.inclusive ? 'at most' : 'less than'} ${issue.maximum}`;
+  if (issue.code === 'too_small' && issue.minimum === 1) return 'is empty';
   if (issue.code !== 'invalid_type') return undefined;
   return issue.input === undefined ? 'is missing' : `give ${SHAPES[issue.expected] ?? 'a value'}`;
 }

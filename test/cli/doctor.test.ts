@@ -83,6 +83,9 @@ test('it finds every fault of a set-up in one run', async () => {
   config.roles.approver = { people: ['nobody@sandbox.example'] };
   config.roles.oncall.groups = [tenant.addGroup({ displayName: 'Empty\u001b[2J' })];
   config.templates.standard.rings[0].groups = ['IT Pilto'];
+  config.defaultTemplate = 'standrd';
+  config.slack.people = { U0123456789: '00000000-0000-4000-8000-000000000000' };
+  config.remediations = { folder: config.dataDir };
   config.scopeTags = [9];
   config.teams.opsChannel.id = '19:gone@thread.tacv2';
   config.slack.alertChannels = ['C0GENERAL', 'C0OLD', '#alerts'];
@@ -97,7 +100,9 @@ test('it finds every fault of a set-up in one run', async () => {
       /^FAIL roles.admin.*No Entra group/,
       /^FAIL roles.approver.*No Entra user/,
       /^warn roles.oncall.*people in it: 0/,
+      /^FAIL slack.people.U0123456789: No Entra user/,
       /^FAIL templates.standard.*Did you mean "IT Pilot"/,
+      /^warn defaultTemplate.*choose from standard/,
       /^FAIL scopeTags.*no scope tag 9.*1 \(Head Office\)/,
       /^FAIL opsChannel 19:gone.*404/,
       /^FAIL App-level token.*invalid_auth/,
@@ -107,10 +112,36 @@ test('it finds every fault of a set-up in one run', async () => {
       /^FAIL alertChannels #alerts.*not its name/,
       /^FAIL dataDir.*not a folder/,
       /^FAIL Source/,
+      /^warn remediations.folder: There is no folder/,
     ),
   );
   expect(exitCode).toBe(1);
   expect(report).not.toContain('\u001b');
+});
+
+test('it says when no request could ever be approved, and when a setting has no effect', async () => {
+  const { config } = await open();
+  const troubles = async (changes) => (await doctor({ ...config, ...changes })).troubles;
+  const one = { people: ['admin@sandbox.example'] };
+  const roles = { ...config.roles, admin: one, approver: one };
+  expect(await troubles({ roles })).toEqual(matching(/^FAIL approvals.*most 0.*allowSelfApproval/));
+  expect(await troubles({ roles, approvals: { allowSelfApproval: true } })).toEqual([]);
+  expect(await troubles({ approvals: { required: 5 } })).toEqual(matching(/It is 5.*lower it/));
+
+  config.templates.standard.rings[0].priority = 'foreground';
+  expect(await troubles({ cloud: 'gcc-high', teams: undefined })).toEqual(
+    matching(/^warn templates.standard: Downloads run in the background/),
+  );
+});
+
+test("a number out of range and an unknown kind are told in the operator's words", () => {
+  const wrong = { database: { kind: 'postgresql' }, approvals: { required: 0 }, dataDir: '' };
+  for (const line of [
+    'database.kind: use one of: sqlite, postgres',
+    'approvals.required: give at least 1',
+    'dataDir: is empty',
+  ])
+    expect(() => parseConfig(wrong)).toThrow(line);
 });
 
 test('a wrong credential is reported once, and the rest is still checked', async () => {
@@ -127,7 +158,7 @@ test('a wrong credential is reported once, and the rest is still checked', async
   expect(troubles.filter((text) => text.startsWith('FAIL'))).toEqual(
     matching(
       /Sign-in \(secret\).*AADSTS7000215/,
-      /Sign-in \(certificate\).*ENOENT.*private key/,
+      /Sign-in \(certificate\).*no-such.pem cannot be read \(ENOENT.*teams.certificateFile/,
       /Bot token.*invalid_auth/,
     ),
   );

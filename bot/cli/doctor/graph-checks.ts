@@ -10,13 +10,13 @@ import {
 import { grantedRoles, listScopeTags, probe } from '../../../core/intune/probes.js';
 import { Problem } from '../../../core/problem.js';
 import type { Config } from '../config.js';
+import { quorumFindings } from './approval-checks.js';
 import { examine, type Finding } from './finding.js';
-import { templateFindings } from './template-checks.js';
+import { signInFinding } from './sign-in.js';
+import { defaultTemplateFindings, templateFindings } from './template-checks.js';
 
 export async function graphFindings(config: Config, graph: Graph): Promise<Finding[]> {
-  const signIn = await examine(`Sign-in (${config.graph.credential})`, async () => {
-    await graph.connection.tokens.get();
-  });
+  const signIn = await signInFinding('graph', config.graph, graph.connection.tokens);
   if (signIn.outcome !== 'ok') {
     const subject = 'Permissions, groups and scope tags';
     return [
@@ -29,7 +29,12 @@ export async function graphFindings(config: Config, graph: Graph): Promise<Findi
   const findings = await Promise.all([
     ...GRAPH_PERMISSIONS.map((permission) => permissionFinding(graph, permission, roles)),
     ...roleFindings(config, directory),
+    quorumFindings(config, directory),
+    ...Object.entries(config.slack?.people ?? {}).map(([user, id]) =>
+      examine(`slack.people.${user}`, () => personName(id, directory)),
+    ),
     templateFindings(config, graph),
+    defaultTemplateFindings(config),
     scopeTagFinding(config, graph),
   ]);
   return [signIn, ...findings.flat()];

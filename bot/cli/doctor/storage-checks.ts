@@ -76,8 +76,8 @@ export async function catalogueFindings(
   const fix = 'Make that folder, or remove the key.';
   return [
     found,
-    existsSync(folder)
+    (await stat(folder).catch(() => undefined))?.isDirectory()
       ? { outcome: 'ok', subject, detail: folder }
-      : { outcome: 'warn', subject, detail: `${folder} does not exist.`, fix },
+      : { outcome: 'warn', subject, detail: `There is no folder ${folder}.`, fix },
   ];
 }
