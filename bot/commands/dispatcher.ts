@@ -23,6 +23,7 @@ import { type Command, type Invocation, type Services, whoMay } from './command.
 import { sendable, verifyAttachmentCount } from './file-transfer.js';
 import { parseClicked, parseTyped } from './parse.js';
 import { NEVER_LIMITED, type RateLimit } from './rate-limit.js';
+import { Turnstile } from './turnstile.js';
 
 const ANSWER_ATTEMPTS = 4;
 const DONE = noticeCard('Done', 'The channel shows what follows.');
@@ -32,6 +33,7 @@ export class Dispatcher {
   private readonly services: Services;
   private readonly grants: RoleGrants;
   private readonly rateLimit: RateLimit;
+  private readonly turnstile = new Turnstile();
 
   constructor(services: Services, grants: RoleGrants, rateLimit: RateLimit) {
     this.rateLimit = rateLimit;
@@ -55,6 +57,7 @@ export class Dispatcher {
       const isStop = NEVER_LIMITED.includes(peek(commands, input)?.command.name ?? '');
       if (!isStop && !this.rateLimit.admit(actor.id)) return;
       await this.openDialog(incoming);
+      if (!isStop) await this.turnstile.pass();
       const person = await identify(
         directory,
         this.grants,

@@ -123,7 +123,7 @@ export class Inbox {
 
   /** The letter stays only if the work was cut off. */
   private async attend(id: string, lease: Lease, work: () => Promise<void>): Promise<void> {
-    const close = (): Promise<void> => this.core.store.write((tx) => closeLetter(tx, id));
+    const close = (): Promise<void> => this.core.store.jot((tx) => closeLetter(tx, id));
     lease.onWrite = (db) => markWritten(db, id);
     this.running.add(id);
     try {

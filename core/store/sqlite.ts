@@ -1,9 +1,17 @@
+import { realpath } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Kysely, type SqliteDatabase, SqliteDialect, type SqliteStatement, sql } from 'kysely';
 import Connection from 'libsql';
 import { systemErrorCode } from '../problem.js';
-import { bindable, type Database, databaseUnavailable, Interruption } from './database.js';
-import type { Tables } from './schema.js';
+import {
+  bindable,
+  type CommitOptions,
+  type Database,
+  databaseUnavailable,
+  Interruption,
+} from './database.js';
+import { LogFlusher } from './log-flusher.js';
+import type { Db, Tables } from './schema.js';
 
 const WAL_ATTEMPTS = 20;
 const REUSABLE = /^(select|insert|update|delete|begin|commit|rollback)\b/;
@@ -13,6 +21,9 @@ export async function openSqlite(path: string): Promise<Database> {
   const file = new Connection(path);
   file.exec('pragma busy_timeout = 5000; pragma foreign_keys = on');
   await enterWalMode(file);
+  // This leaves out only the flush of the log after each commit, which the flusher makes up for.
+  file.exec('pragma synchronous = normal');
+  const log = new LogFlusher(await realpath(path));
   const kept = new Map<string, SqliteStatement>();
   const database: SqliteDatabase = {
     close(): void {
@@ -36,16 +47,14 @@ export async function openSqlite(path: string): Promise<Database> {
     kind: 'sqlite',
     db,
     now: sql`((julianday('now') - 2440587.5) * 86400000)`,
-    exclusively: (work, { mayBeLost = false } = {}) =>
-      db.connection().execute(async (connection) => {
-        // In WAL mode this skips the wait for the disk. The next ordinary commit flushes both.
-        if (mayBeLost) file.exec('pragma synchronous = normal');
-        try {
-          return await connection.transaction().execute(work);
-        } finally {
-          if (mayBeLost) file.exec('pragma synchronous = full');
-        }
-      }),
+    async exclusively<T>(work: (db: Db) => Promise<T>, options?: CommitOptions): Promise<T> {
+      const result = await db.transaction().execute(work);
+      if (options?.mayBeLost) return result;
+      await log.flush().catch((error: unknown) => {
+        throw databaseUnavailable(`its disk failed with ${systemErrorCode(error)}`);
+      });
+      return result;
+    },
   };
 }
 

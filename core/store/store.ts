@@ -1,5 +1,5 @@
 import type { Clock } from '../clock.js';
-import type { Database } from './database.js';
+import type { CommitOptions, Database } from './database.js';
 import { currentLease } from './lease.js';
 import { type LeaseSettings, Leases } from './leases.js';
 import { verifyNotNewer } from './migrations/index.js';
@@ -36,13 +36,14 @@ export class Store {
 
   /** One at a time across all replicas. Under a lease that was lost, it throws and writes nothing. */
   async write<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
-    const lease = currentLease();
-    const result = await this.database.exclusively(async (db) => {
-      await lease?.fence(db);
-      return work({ db, now: this.clock.now().toISOString() });
-    });
+    const result = await this.commit(work, {});
     for (const listener of this.listeners) listener();
     return result;
+  }
+
+  /** A `write` that gives no loop anything to do, and that a power cut may undo without harm. */
+  jot<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+    return this.commit(work, { mayBeLost: true });
   }
 
   /** Commits are what wake the workers, so a wake-up can never arrive before its data. */
@@ -53,6 +54,14 @@ export class Store {
   /** One small read. Throws a `Problem` unless this release can use the database. */
   check(): Promise<void> {
     return verifyNotNewer(this.db);
+  }
+
+  private commit<T>(work: (tx: Tx) => Promise<T>, options: CommitOptions): Promise<T> {
+    const lease = currentLease();
+    return this.database.exclusively(async (db) => {
+      await lease?.fence(db);
+      return work({ db, now: this.clock.now().toISOString() });
+    }, options);
   }
 }
 

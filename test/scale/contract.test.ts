@@ -3,7 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { sql } from 'kysely';
@@ -44,7 +44,7 @@ describe.each(['sqlite', 'postgres'])('the database, on %s', (kind) => {
     await Promise.all([migrate(database), migrate(other)]);
     const [a, b] = [database, other].map((one) => new Store(one, systemClock, { term, signal }));
     const run = (statement) => sql.raw(statement).execute(database.db);
-    return { a, b, database, run };
+    return { a, b, config, database, run };
   }
   const put = (store, value) => store.write((tx) => writeSetting(tx, 'key', value));
   const get = (db) => readSetting(db, 'key', z.unknown());
@@ -83,13 +83,17 @@ describe.each(['sqlite', 'postgres'])('the database, on %s', (kind) => {
     expect((await run('select * from pets')).rows).toEqual([{ name: 'cat', legs: 4 }]);
   });
 
-  test.runIf(kind === 'sqlite')('waits for the disk in a write made under a lease', async () => {
-    const { a } = await replicas();
-    const full = [{ synchronous: 2 }];
-    const mode = () => a.write(async (tx) => (await sql`pragma synchronous`.execute(tx.db)).rows);
-    const seen = [];
-    await a.leases.alone('one', async () => seen.push(await mode()));
-    expect([...seen, await mode()]).toEqual([full, full]);
+  test.runIf(kind === 'sqlite')('ends a write only once its log is on the disk', async () => {
+    const { a, config } = await replicas();
+    // SQLite goes on with the file that it has open, so only the flush misses it.
+    const log = join(config.dataDir, 'ringwarden.db-wal');
+    renameSync(log, `${log}.away`);
+    await a.jot((tx) => writeSetting(tx, 'key', 1));
+    await expect(put(a, 2)).rejects.toThrow('its disk failed with ENOENT');
+    await expect(a.leases.alone('one', () => put(a, 3))).rejects.toThrow('its disk failed');
+    renameSync(`${log}.away`, log);
+    await Promise.all([put(a, 4), put(a, 5)]);
+    expect(await get(a.db)).toBe(5);
   });
 
   it('keeps any text, and hashes what it kept', async () => {

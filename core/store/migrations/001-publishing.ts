@@ -83,6 +83,8 @@ export async function up(db: Kysely<unknown>, kind: Database['kind']): Promise<v
     .addColumn('gone_at', 'text')
     .execute();
   await db.schema.createIndex('apps_by_track').on('apps').column('track_id').execute();
+  await sql`create index apps_in_intune on apps (published_at, request_id, track_id)
+    where gone_at is null`.execute(db);
 
   await db.schema
     .createTable('audit')
