@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import { request } from 'undici';
 import { fromBufferPromise } from 'yauzl';
@@ -7,16 +8,26 @@ import { LIMITS, sizeText } from '../limits.js';
 import { Problem, systemErrorCode } from '../problem.js';
 import { withTimeout } from '../timeout.js';
 import type { GraphConnection } from './graph.js';
+import { jsonBatches } from './json-batches.js';
 
 const ATTEMPTS = 3;
 const TIMEOUT = 2 * MINUTE;
+const BYTES_PER_TURN = 256 * 1024;
 
-/** The JSON inside an export job's zip. The address is pre-signed, so no token is sent. */
-export async function downloadExport(connection: GraphConnection, url: string): Promise<unknown> {
+/**
+ * The rows inside an export job's zip, a batch to each turn of the event loop. A batch counts only if
+ * the last one is reached. The address is pre-signed, so no token is sent.
+ */
+export async function* downloadExport(
+  connection: GraphConnection,
+  url: string,
+): AsyncGenerator<unknown[]> {
   const zip = await download(connection, url);
   try {
-    // The decoder drops a BOM.
-    return JSON.parse(new TextDecoder().decode(await jsonFileIn(zip)));
+    for (const rows of jsonBatches(await jsonFileIn(zip), 'values', BYTES_PER_TURN)) {
+      yield rows;
+      await nextTurn();
+    }
   } catch (error) {
     throw new Problem(
       'report',
@@ -71,9 +82,12 @@ async function jsonFileIn(bytes: Buffer): Promise<Buffer> {
     // Filled in place, to hold one copy. yauzl fails the stream unless it has exactly this size.
     const content = Buffer.alloc(entry.uncompressedSize);
     let filled = 0;
-    for await (const chunk of await zip.openReadStreamPromise(entry))
+    let checksum = 0;
+    for await (const chunk of await zip.openReadStreamPromise(entry)) {
       filled += (chunk as Buffer).copy(content, filled);
-    if (crc32(content) !== entry.crc32) throw new Error('The export has a wrong checksum');
+      checksum = crc32(chunk, checksum);
+    }
+    if (checksum !== entry.crc32) throw new Error('The export has a wrong checksum');
     files.push(content);
   }
   // Taking the first of several would pass off a part as the whole.

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { inTurns } from '../in-turns.js';
 import { parseFilterRule } from './filter-rule.js';
 import type { Graph } from './graph.js';
 import { listWindowsDevices } from './managed-devices.js';
@@ -19,9 +20,12 @@ export async function filterMatches(graph: Graph, filterId: string): Promise<Fil
   const rule = parseFilterRule(text ?? '');
   const matches = new Map<string, boolean>();
   if (!rule || rule.fields.length === 0) return matches;
-  for (const device of await listWindowsDevices(graph, ['id', ...rule.fields], deviceSchema)) {
-    const answer = rule.test(device);
-    if (answer !== undefined) matches.set(device.id, answer);
+  const devices = await listWindowsDevices(graph, ['id', ...rule.fields], deviceSchema);
+  for await (const slice of inTurns(devices)) {
+    for (const device of slice) {
+      const answer = rule.test(device);
+      if (answer !== undefined) matches.set(device.id, answer);
+    }
   }
   return matches;
 }

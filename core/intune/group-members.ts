@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { inTurns } from '../in-turns.js';
 import { Problem } from '../problem.js';
 import type { Group } from './directory.js';
 import { type Graph, withQuery } from './graph.js';
@@ -34,13 +35,15 @@ export async function groupMembers(graph: Graph, group: Group): Promise<Members>
     });
   const devices = new Set<string>();
   const users = new Set<string>();
-  for (const { '@odata.type': type, id, deviceId, displayName } of members) {
-    if (type === '#microsoft.graph.device') {
-      if (deviceId) devices.add(deviceId);
-      else if (!displayName) throw hiddenMembers(group, 'devices', 'Device.Read.All');
-    } else if (type === '#microsoft.graph.user') {
-      if (!displayName) throw hiddenMembers(group, 'users', 'User.ReadBasic.All');
-      users.add(id);
+  for await (const slice of inTurns(members)) {
+    for (const { '@odata.type': type, id, deviceId, displayName } of slice) {
+      if (type === '#microsoft.graph.device') {
+        if (deviceId) devices.add(deviceId);
+        else if (!displayName) throw hiddenMembers(group, 'devices', 'Device.Read.All');
+      } else if (type === '#microsoft.graph.user') {
+        if (!displayName) throw hiddenMembers(group, 'users', 'User.ReadBasic.All');
+        users.add(id);
+      }
     }
   }
   return devices.size + users.size > 0 ? { devices, users } : NO_MEMBERS;

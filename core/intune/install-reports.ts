@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { HOUR } from '../clock.js';
+import { inTurns } from '../in-turns.js';
 import { Problem } from '../problem.js';
 import type { DeviceResult } from '../rollouts/health/evidence.js';
 import { type Graph, literal } from './graph.js';
@@ -106,7 +107,7 @@ export class InstallReports {
       // By default the newest row comes first, and rows move between pages as devices report.
       orderBy: ['DeviceId asc', 'UserPrincipalName asc'],
     });
-    return rows && this.toResults(rows);
+    return rows && this.toResults(inTurns(rows));
   }
 
   private exported(filter: string): Promise<DeviceResult[]> {
@@ -115,11 +116,12 @@ export class InstallReports {
   }
 
   /** The shared rows start afresh now and then, which lets go of those that no report has any more. */
-  private async toResults(rows: unknown[]): Promise<DeviceResult[]> {
+  private async toResults(rows: AsyncIterable<unknown[]>): Promise<DeviceResult[]> {
     return (await this.rows.get('all', async () => new InstallRows())).read(rows);
   }
 }
 
+/** The results are ordered by device. */
 function devicesIn(results: DeviceResult[]): number {
-  return new Set(results.map(({ deviceId }) => deviceId)).size;
+  return results.filter(({ deviceId }, index) => deviceId !== results[index - 1]?.deviceId).length;
 }

@@ -1,5 +1,5 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { z } from 'zod';
+import { sortedInTurns } from '../in-turns.js';
 import type { DeviceResult } from '../rollouts/health/evidence.js';
 import { optionalIdSchema } from './optional-id.js';
 import { unreadableReport } from './report-client.js';
@@ -8,7 +8,6 @@ const STATE = { installed: 1, failed: 2, notInstalled: 3, uninstallFailed: 4, no
 const REBOOT_PENDING = 5000;
 /** Exit codes 3010 and 1641, bare and as Intune wraps them. */
 const REBOOT_CODES = [3010, 1641, 0x80070bc2, 0x80070669];
-const ROWS_PER_TURN = 5000;
 
 /** Exports may quote their numbers. */
 export const wholeNumber = z.union([
@@ -40,16 +39,17 @@ export class InstallRows {
   private readonly byDevice = new Map<string, DeviceResult[]>();
 
   /** Ordered by device and user, without repeats. */
-  async read(rows: unknown[]): Promise<DeviceResult[]> {
+  async read(batches: AsyncIterable<unknown[]>): Promise<DeviceResult[]> {
     const results = new Set<DeviceResult>();
-    for (const [index, row] of rows.entries()) {
-      const parsed = rowSchema.safeParse(row);
-      if (!parsed.success) throw unreadableReport('a row is not as expected', parsed.error);
-      results.add(this.shared(toResult(parsed.data)));
-      // Chat must be answered while a large report is read.
-      if ((index + 1) % ROWS_PER_TURN === 0) await nextTurn();
+    for await (const rows of batches) {
+      for (const row of rows) {
+        const parsed = rowSchema.safeParse(row);
+        if (!parsed.success) throw unreadableReport('a row is not as expected', parsed.error);
+        results.add(this.shared(toResult(parsed.data)));
+      }
     }
-    return [...results].sort(
+    return sortedInTurns(
+      [...results],
       (a, b) => compare(a.deviceId, b.deviceId) || compare(a.userId ?? '', b.userId ?? ''),
     );
   }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { DAY } from '../clock.js';
+import { inTurns } from '../in-turns.js';
 import { type Graph, withQuery } from './graph.js';
 import { optionalIdSchema } from './optional-id.js';
 
@@ -34,14 +35,15 @@ export interface ManagedDevice {
 export async function windowsDevices(graph: Graph): Promise<ManagedDevice[]> {
   const devices = await listWindowsDevices(graph, Object.keys(deviceSchema.shape), deviceSchema);
   const activeSince = graph.connection.clock.now().getTime() - RECENTLY;
-  return devices
-    .filter(({ managementAgent }) => MDM_AGENTS.includes(managementAgent ?? ''))
-    .map(({ id, azureADDeviceId = '', userId, lastSyncDateTime }) => ({
-      id,
-      entraDeviceId: azureADDeviceId,
-      userId,
-      isRecentlyActive: Date.parse(lastSyncDateTime ?? '') >= activeSince,
-    }));
+  const managed: ManagedDevice[] = [];
+  for await (const slice of inTurns(devices)) {
+    for (const { id, azureADDeviceId = '', userId, managementAgent, lastSyncDateTime } of slice) {
+      if (!MDM_AGENTS.includes(managementAgent ?? '')) continue;
+      const isRecentlyActive = Date.parse(lastSyncDateTime ?? '') >= activeSince;
+      managed.push({ id, entraDeviceId: azureADDeviceId, userId, isRecentlyActive });
+    }
+  }
+  return managed;
 }
 
 export async function listWindowsDevices<T extends { id: string }>(
@@ -56,5 +58,9 @@ export async function listWindowsDevices<T extends { id: string }>(
   });
   const devices = await graph.list({ action: 'list the managed devices', path }, schema);
   // An enrolment between two pages can push a device onto both.
-  return [...new Map(devices.map((device) => [device.id, device])).values()];
+  const byId = new Map<string, T>();
+  for await (const slice of inTurns(devices)) {
+    for (const device of slice) byId.set(device.id, device);
+  }
+  return [...byId.values()];
 }

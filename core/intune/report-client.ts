@@ -28,7 +28,6 @@ const tableSchema = z
 export type Table = z.infer<typeof tableSchema>;
 
 const jobSchema = z.object({ id: z.string(), status: z.string(), url: z.string().nullish() });
-const exportSchema = z.object({ values: z.array(z.unknown()) });
 
 export interface ReportQuery {
   filter: string;
@@ -73,14 +72,10 @@ export class ReportClient {
   async export<T>(
     reportName: string,
     query: ReportQuery,
-    digest: (rows: unknown[]) => Promise<T>,
+    digest: (batches: AsyncIterable<unknown[]>) => Promise<T>,
   ): Promise<T> {
     const url = await this.runExport({ reportName, ...query, format: 'json' });
-    return this.unpacking(async () => {
-      const parsed = exportSchema.safeParse(await downloadExport(this.graph.connection, url));
-      if (!parsed.success) throw unreadableReport('its export has no rows', parsed.error);
-      return digest(parsed.data.values);
-    });
+    return this.unpacking(() => digest(downloadExport(this.graph.connection, url)));
   }
 
   private async runExport(body: object): Promise<string> {

@@ -77,13 +77,15 @@ test.each([
   ['no zip', Buffer.from('<html>')],
   ['no JSON', zipOf({ 'a.csv': Buffer.from('DeviceId') })],
   ['two parts', zipOf({ 'a.json': Buffer.from('{}'), 'b.json': Buffer.from('{}') })],
-  ['changed bytes', zipOf({ 'a.json': Buffer.from('[1]') }).fill('2', 37, 38)],
+  ['changed bytes', zipOf({ 'a.json': Buffer.from('{"values":[1]}') }).fill('2', 47, 48)],
+  ['no rows', zipOf({ 'a.json': Buffer.from('{"columns":[]}') })],
 ])('an export with %s is refused', async (_, bytes) => {
   const dispatcher = new MockAgent();
   dispatcher.disableNetConnect();
   dispatcher.get('https://127.0.0.1').intercept({ path: '/a.zip' }).reply(200, bytes);
   const connection = { dispatcher, signal: new AbortController().signal };
-  await expect(downloadExport(connection, 'https://127.0.0.1/a.zip')).rejects.toThrow('damaged');
+  const rows = downloadExport(connection, 'https://127.0.0.1/a.zip');
+  await expect(rows.next()).rejects.toThrow('damaged');
 });
 
 test('states are read by their numbers, and a pending restart is no failure', async () => {

@@ -1,4 +1,5 @@
 // Reports know nothing of groups, so each device is placed in its ring here.
+import { inTurns } from '../../in-turns.js';
 import type { FilterMatches } from '../../intune/filter-matches.js';
 import type { Members } from '../../intune/group-members.js';
 import type { ManagedDevice } from '../../intune/managed-devices.js';
@@ -41,23 +42,30 @@ interface Tally {
   laterRings: Set<number>;
 }
 
-export function joinResults({ devices, rings, excluded, results }: JoinInput): Evidence[] {
-  const rowsOf = rowsByDevice(results);
+export async function joinResults({
+  devices,
+  rings,
+  excluded,
+  results,
+}: JoinInput): Promise<Evidence[]> {
+  const rowsOf = await rowsByDevice(results);
   const tallies = rings.map(emptyTally);
   const groups = rings.flatMap((ring) => ring.groups);
   const hasEveryone = rings.some(({ everyone }) => everyone);
-  for (const device of devices) {
-    const rows = rowsOf.get(device.id) ?? NO_ROWS;
-    // Early rings hold little of the fleet, and the rest need not be looked at closely.
-    if (rows.length === 0 && !hasEveryone && !isInAny(groups, device)) continue;
-    const result = decisiveRow(rows);
-    const [earliest, ...later] = ringsReaching(device, rows, rings, excluded);
-    const tally = earliest === undefined ? undefined : tallies[earliest];
-    if (!tally) continue;
-    tally.counts.devices++;
-    tally.counts[stateOf(device, result)]++;
-    if (result?.outcome === 'failed') tally.failures.push(result);
-    for (const index of later) tally.laterRings.add(index);
+  for await (const slice of inTurns(devices)) {
+    for (const device of slice) {
+      const rows = rowsOf.get(device.id) ?? NO_ROWS;
+      // Early rings hold little of the fleet, and the rest need not be looked at closely.
+      if (rows.length === 0 && !hasEveryone && !isInAny(groups, device)) continue;
+      const result = decisiveRow(rows);
+      const [earliest, ...later] = ringsReaching(device, rows, rings, excluded);
+      const tally = earliest === undefined ? undefined : tallies[earliest];
+      if (!tally) continue;
+      tally.counts.devices++;
+      tally.counts[stateOf(device, result)]++;
+      if (result?.outcome === 'failed') tally.failures.push(result);
+      for (const index of later) tally.laterRings.add(index);
+    }
   }
   return tallies.map(toEvidence);
 }
@@ -69,12 +77,14 @@ function isInAny(groups: Members[], { entraDeviceId, userId }: ManagedDevice): b
   );
 }
 
-function rowsByDevice(results: DeviceResult[]): Map<string, DeviceResult[]> {
+async function rowsByDevice(results: DeviceResult[]): Promise<Map<string, DeviceResult[]>> {
   const byDevice = new Map<string, DeviceResult[]>();
-  for (const row of results) {
-    const rows = byDevice.get(row.deviceId);
-    if (rows) rows.push(row);
-    else byDevice.set(row.deviceId, [row]);
+  for await (const slice of inTurns(results)) {
+    for (const row of slice) {
+      const rows = byDevice.get(row.deviceId);
+      if (rows) rows.push(row);
+      else byDevice.set(row.deviceId, [row]);
+    }
   }
   return byDevice;
 }
