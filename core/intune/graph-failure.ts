@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Problem, systemErrorCode } from '../problem.js';
 import type { Call } from './graph.js';
+import type { GraphAnswer } from './graph-client.js';
 import { permissionsFor } from './permissions.js';
 
 export const JUSTIFICATION_HEADER = 'x-msft-approval-justification';
@@ -47,17 +48,17 @@ export class GraphFailure extends Problem {
     return this.status === undefined || this.status === 408 || this.status >= 500;
   }
 
-  static async fromResponse(call: Call, response: Response): Promise<GraphFailure> {
+  static fromAnswer(call: Call, answer: GraphAnswer): GraphFailure {
     const { action } = call;
-    const body = await response.text();
-    const approval = approvalIn(response, body);
-    const remedy = response.status === 403 ? permissionRemedy(call) : undefined;
-    const reason = reasonIn(body);
+    const { status, headers, text } = answer;
+    const approval = approvalIn(answer);
+    const remedy = status === 403 ? permissionRemedy(call) : undefined;
+    const reason = reasonIn(text);
     return new GraphFailure(
-      `Microsoft Graph answered ${response.status} when asked to ${action}${reason ? `: ${reason}` : '.'}`,
+      `Microsoft Graph answered ${status} when asked to ${action}${reason ? `: ${reason}` : '.'}`,
       {
-        status: response.status,
-        retryAfter: response.headers.get('retry-after') ?? undefined,
+        status,
+        retryAfter: headers['retry-after']?.toString(),
         remedy: approval ? APPROVAL_REMEDY : remedy,
         approval,
       },
@@ -76,11 +77,11 @@ export function hasStatus(error: unknown, status: number): boolean {
   return error instanceof GraphFailure && error.status === status;
 }
 
-function approvalIn({ status, headers }: Response, body: string): Approval | undefined {
+function approvalIn({ status, headers, text }: GraphAnswer): Approval | undefined {
   if (!APPROVAL_STATUSES.includes(status)) return undefined;
-  const code = headers.get(CODE_HEADER) ?? undefined;
+  const code = headers[CODE_HEADER]?.toString();
   const isNamed = [JUSTIFICATION_HEADER, CODE_HEADER].some(
-    (name) => headers.has(name) || body.toLowerCase().includes(name),
+    (name) => name in headers || text.toLowerCase().includes(name),
   );
   return isNamed ? { code } : undefined;
 }

@@ -7,7 +7,7 @@ import type { Cloud } from '../cloud.js';
 import { Problem } from '../problem.js';
 import { withTimeout } from '../timeout.js';
 import type { AccessTokens } from './access-tokens.js';
-import { createGraphClient } from './graph-client.js';
+import { createGraphClient, type GraphAnswer } from './graph-client.js';
 import { GraphFailure, hasStatus } from './graph-failure.js';
 import type { Pacer, Priority } from './pacer.js';
 
@@ -126,12 +126,10 @@ export class Graph {
     try {
       return await withTimeout(TIMEOUT, signal, async (limited) => {
         request.option('signal', limited);
-        const response: Response = await (method === 'get' || method === 'delete'
+        const answer: GraphAnswer = await (method === 'get' || method === 'delete'
           ? request[method]()
           : request[method](body ?? {}));
-        return response.ok
-          ? await response.text()
-          : await GraphFailure.fromResponse(call, response);
+        return answer.status < 300 ? answer.text : GraphFailure.fromAnswer(call, answer);
       });
     } catch (error) {
       signal.throwIfAborted();

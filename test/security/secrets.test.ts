@@ -63,10 +63,10 @@ test('the log keeps what explains a failure, and no secret from any depth of it'
   });
 });
 
-test('a Graph error that repeats its request is shown without the keys', async () => {
+test('a Graph error that repeats its request is shown without the keys', () => {
   const message = `Bad body {"encryptionKey":"${CANARY}"} for https://a/b?sig=${CANARY}`;
-  const response = Response.json({ error: { message } }, { status: 400 });
-  const failure = await GraphFailure.fromResponse({ action: 'commit', path: '/beta/a' }, response);
+  const answer = { status: 400, headers: {}, text: JSON.stringify({ error: { message } }) };
+  const failure = GraphFailure.fromAnswer({ action: 'commit', path: '/beta/a' }, answer);
   expect(failure.message).toContain(
     'Bad body {"encryptionKey":"[hidden]"} for https://a/b?sig=[hidden]',
   );
