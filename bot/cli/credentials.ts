@@ -1,16 +1,13 @@
-import {
-  ClientCertificateCredential,
-  type ClientCertificatePEMCertificate,
-  ClientSecretCredential,
-  ManagedIdentityCredential,
-  type TokenCredential,
-  WorkloadIdentityCredential,
-} from '@azure/identity';
+import { createRequire } from 'node:module';
+import type * as Identity from '@azure/identity';
 import { CLOUDS } from '../../core/cloud.js';
 import { AccessTokens } from '../../core/intune/access-tokens.js';
 import { Network } from '../../core/network/network.js';
 import type { Config } from './config.js';
 import { type CredentialChoice, chooseCredential } from './credential-config.js';
+
+// The Teams SDK requires this package, so importing it would load its 300 files a second time.
+const identity: typeof Identity = createRequire(import.meta.url)('@azure/identity');
 
 const REMEDIES: Record<CredentialChoice['kind'], string> = {
   secret: "Check the bot's tenant id, client id and secret, which may have expired",
@@ -39,7 +36,10 @@ export function teamsTokens(
 }
 
 /** Azure Storage is reached as the same identity as Graph. */
-export function storageCredential(config: Config, network: Network): () => TokenCredential {
+export function storageCredential(
+  config: Config,
+  network: Network,
+): () => Identity.TokenCredential {
   return () => createCredential(config, chooseCredential(config.graph), network);
 }
 
@@ -60,7 +60,7 @@ function createCredential(
   { tenantId, graph, network: settings }: Config,
   choice: CredentialChoice,
   { agent }: Network,
-): TokenCredential {
+): Identity.TokenCredential {
   const options = {
     authorityHost: graph.authorityHost,
     // The authority is configuration, so there is no need to ask Microsoft whether it is real.
@@ -69,24 +69,31 @@ function createCredential(
   };
   switch (choice.kind) {
     case 'secret':
-      return new ClientSecretCredential(tenantId, choice.clientId, choice.secret, options);
+      return new identity.ClientSecretCredential(tenantId, choice.clientId, choice.secret, options);
     case 'certificate': {
       // The SDK takes text or a path, but has no one signature for both.
       const pem = {
         ...choice.source,
         certificatePassword: choice.password,
-      } as ClientCertificatePEMCertificate;
-      return new ClientCertificateCredential(tenantId, choice.clientId, pem, options);
+      } as Identity.ClientCertificatePEMCertificate;
+      return new identity.ClientCertificateCredential(tenantId, choice.clientId, pem, options);
     }
     case 'workload-identity': {
       const { clientId, tokenFile: tokenFilePath } = choice;
-      return new WorkloadIdentityCredential({ ...options, tenantId, clientId, tokenFilePath });
+      return new identity.WorkloadIdentityCredential({
+        ...options,
+        tenantId,
+        clientId,
+        tokenFilePath,
+      });
     }
     case 'managed-identity': {
       // Its tokens come from the host itself, which no proxy can ask for us.
       const direct = new Network({ ...settings, proxy: undefined, onlyAllowedHosts: false });
-      const identity = { clientId: choice.clientId, agent: direct.agent };
-      return new ManagedIdentityCredential(identity);
+      return new identity.ManagedIdentityCredential({
+        clientId: choice.clientId,
+        agent: direct.agent,
+      });
     }
   }
 }

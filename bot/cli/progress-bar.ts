@@ -1,4 +1,4 @@
-import { Presets, SingleBar } from 'cli-progress';
+import type { SingleBar } from 'cli-progress';
 import type { Watch } from '../../core/packaging/progress.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -11,17 +11,7 @@ export async function withProgressBar<T>(
   label: string,
   work: (watch: Watch) => Promise<T>,
 ): Promise<T> {
-  const bar = new SingleBar(
-    {
-      format: `${label} {bar} {percentage}%`,
-      stream: process.stderr,
-      noTTYOutput: false,
-      clearOnComplete: true,
-      // Leaves the terminal's wrapping alone, so that a killed process cannot leave it switched off.
-      linewrap: true,
-    },
-    Presets.shades_classic,
-  );
+  const bar = process.stderr.isTTY ? await createBar(label) : undefined;
   const stop = new AbortController();
   let received: NodeJS.Signals | undefined;
   function onSignal(signal: NodeJS.Signals): void {
@@ -30,15 +20,29 @@ export async function withProgressBar<T>(
   }
 
   for (const signal of STOP_SIGNALS) process.once(signal, onSignal);
-  bar.start(1, 0);
+  bar?.start(1, 0);
   try {
     return await work({
       signal: stop.signal,
-      onProgress: (done, total) => bar.update(done / total),
+      onProgress: (done, total) => bar?.update(done / total),
     });
   } finally {
-    bar.stop();
+    bar?.stop();
     for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
     if (received) process.kill(process.pid, received);
   }
+}
+
+async function createBar(label: string): Promise<SingleBar> {
+  const { Presets, SingleBar } = await import('cli-progress');
+  return new SingleBar(
+    {
+      format: `${label} {bar} {percentage}%`,
+      stream: process.stderr,
+      clearOnComplete: true,
+      // Leaves the terminal's wrapping alone, so that a killed process cannot leave it switched off.
+      linewrap: true,
+    },
+    Presets.shades_classic,
+  );
 }

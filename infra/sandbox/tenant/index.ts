@@ -56,7 +56,7 @@ export async function startTenant(options: TenantOptions): Promise<Tenant> {
   const folder = join(options.dataDir, 'tenant');
   const file = new StateFile<Founding>(join(folder, 'tenant.json'));
   const founding = file.load() ?? {
-    ...(await createIdentity()),
+    ...createIdentity(),
     devices,
     createdAt: clock.now().getTime(),
   };

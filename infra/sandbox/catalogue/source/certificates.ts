@@ -32,7 +32,8 @@ export interface CertificateSpec {
   name: string;
   /** Without one, it signs itself. */
   issuer?: Holder;
-  role: 'authority' | keyof typeof USAGES;
+  /** A `server` is one on 127.0.0.1. */
+  role: 'authority' | 'server' | keyof typeof USAGES;
   from: number;
   days: number;
   /** How many authorities may come below it. */
@@ -41,7 +42,7 @@ export interface CertificateSpec {
 
 /** EC keys, because making an RSA key would slow every start. */
 export function issueCertificate(spec: CertificateSpec): Holder {
-  const { name, issuer, role, from, days, pathLength } = spec;
+  const { name, issuer, from, days } = spec;
   const { publicKey, privateKey: key } = generateKeyPairSync('ec', {
     namedCurve: 'P-256',
     publicKeyEncoding: { type: 'spki', format: 'der' },
@@ -49,16 +50,6 @@ export function issueCertificate(spec: CertificateSpec): Holder {
   });
   const serial = tagged(0x02, Buffer.of(1), randomBytes(8));
   const issuerName = commonName(issuer?.name ?? name);
-  const extensions =
-    role === 'authority'
-      ? [
-          critical(
-            '2.5.29.19',
-            sequence(TRUE, ...(pathLength === undefined ? [] : [integer(pathLength)])),
-          ),
-          critical('2.5.29.15', bits(Buffer.of(0x06), 1)),
-        ]
-      : [critical('2.5.29.37', sequence(oid(USAGES[role])))];
   const body = sequence(
     context(0, integer(2)),
     serial,
@@ -67,11 +58,22 @@ export function issueCertificate(spec: CertificateSpec): Holder {
     sequence(generalizedTime(from), generalizedTime(from + days * DAY)),
     commonName(name),
     publicKey,
-    context(3, sequence(...extensions)),
+    context(3, sequence(...extensionsFor(spec))),
   );
   const der = sequence(body, ECDSA_SHA256, bits(sign('sha256', body, issuer?.key ?? key)));
   const reference = sequence(issuerName, serial).toString('base64');
   return { name, key, reference, certificate: new X509Certificate(der).toString() };
+}
+
+function extensionsFor({ role, pathLength }: CertificateSpec): Buffer[] {
+  if (role === 'server')
+    return [critical('2.5.29.17', sequence(tagged(0x87, Buffer.of(127, 0, 0, 1))))];
+  if (role !== 'authority') return [critical('2.5.29.37', sequence(oid(USAGES[role])))];
+  const limit = pathLength === undefined ? [] : [integer(pathLength)];
+  return [
+    critical('2.5.29.19', sequence(TRUE, ...limit)),
+    critical('2.5.29.15', bits(Buffer.of(0x06), 1)),
+  ];
 }
 
 function commonName(name: string): Buffer {
