@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { finished } from 'node:stream/promises';
-import express, { type Express, type Request, type Response } from 'express';
+import express, { type Request } from 'express';
 import { DIRECTORY_ROUTES } from './entra/directory-routes.js';
 import { loginRouter, type Registration } from './entra/login.js';
 import type { Tokens } from './entra/tokens.js';
@@ -15,17 +16,24 @@ import { RELATIONSHIP_ROUTES } from './intune/relationships.js';
 import { REPORT_ROUTES } from './intune/report-routes.js';
 import { SCOPE_TAG_ROUTE } from './intune/scope-tags.js';
 import { SCRIPT_ROUTES } from './remediations/script-routes.js';
-import { badRequest, type Reply, storageError } from './reply.js';
+import { badRequest, graphError, type Reply, storageError } from './reply.js';
 import { receiveUpload } from './storage/upload.js';
 import type { World } from './world.js';
 
-function send(response: Response, reply: Reply | 'reset'): void {
+const GRAPH_PATH = /^\/(v1\.0|beta)([/?]|$)/i;
+const rawBody = express.raw({ type: () => true, limit: '4mb' });
+
+function send(response: ServerResponse, reply: Reply | 'reset'): void {
   if (reply === 'reset') {
     response.destroy();
     return;
   }
-  response.status(reply.status).set(reply.headers ?? {});
-  response.send(reply.body);
+  const { status, headers = {}, body } = reply;
+  const isRaw = body === undefined || typeof body === 'string' || Buffer.isBuffer(body);
+  response.statusCode = status;
+  if (!isRaw) response.setHeader('content-type', 'application/json; charset=utf-8');
+  for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
+  response.end(isRaw ? body : JSON.stringify(body));
 }
 
 function parseJson(bytes: unknown): unknown {
@@ -44,7 +52,11 @@ async function drain(request: Request): Promise<void> {
 }
 
 /** Sign-in, Graph and blob storage, on one address. */
-export function tenantListener(world: World, tokens: Tokens, clients: Registration[]): Express {
+export function tenantListener(
+  world: World,
+  tokens: Tokens,
+  clients: Registration[],
+): RequestListener {
   const exportJobs = new ExportJobs(world);
   const graph = new GraphRouter(world, [
     ...DIRECTORY_ROUTES,
@@ -61,16 +73,18 @@ export function tenantListener(world: World, tokens: Tokens, clients: Registrati
   ]);
   const app = express().disable('etag').disable('x-powered-by');
 
-  const rawBody = express.raw({ type: () => true, limit: '4mb' });
-  app.use(['/v1.0', '/beta'], rawBody, async (request, response) => {
-    const { method, headers } = request;
-    const url = new URL(request.originalUrl, world.origin);
+  async function answerGraph(
+    request: IncomingMessage & { body?: unknown },
+    response: ServerResponse,
+  ): Promise<void> {
+    const { method = '', headers } = request;
+    const url = new URL(request.url ?? '', world.origin);
     const reply = await world.traffic.exchange(method, url, async () => {
       tokens.verifyGraphToken(headers.authorization, world.origin);
       return graph.dispatch({ method, url, headers, body: parseJson(request.body) });
     });
     send(response, reply);
-  });
+  }
 
   app.all('/storage/:container/:blob', async (request, response) => {
     const { container, blob } = request.params;
@@ -91,5 +105,16 @@ export function tenantListener(world: World, tokens: Tokens, clients: Registrati
     send(response, reply);
   });
 
-  return app.use(loginRouter(world.origin, tokens, clients));
+  app.use(loginRouter(world.origin, tokens, clients));
+
+  // Graph has its own router, and a simulated day is hundreds of calls, so they skip Express.
+  return (request, response) => {
+    if (!GRAPH_PATH.test(request.url ?? '')) return app(request, response);
+    return rawBody(request, response, (error?: Error & { status?: number }) => {
+      const fail = (status: number, cause: unknown): void =>
+        send(response, graphError(status, 'UnknownError', String(cause)).reply);
+      if (error) fail(error.status ?? 400, error);
+      else answerGraph(request, response).catch((cause: unknown) => fail(500, cause));
+    });
+  };
 }

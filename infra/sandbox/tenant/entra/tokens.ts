@@ -12,6 +12,8 @@ export const TOKEN_SECONDS = 3599;
 
 export class Tokens {
   #generation = 0;
+  /** A client sends the same token with call after call. */
+  #latest: { token: string; claims: JWTPayload } | undefined;
   readonly #key: Buffer;
   readonly #clock: SandboxClock;
 
@@ -60,8 +62,11 @@ export class Tokens {
 
   /** jose verifies only asynchronously, and `isBotToken` must answer at once. */
   #claims(token: string): JWTPayload | undefined {
+    if (token === this.#latest?.token) return this.#latest.claims;
     const cut = token.lastIndexOf('.');
     const signature = createHmac('sha256', this.#key).update(token.slice(0, cut));
-    return signature.digest('base64url') === token.slice(cut + 1) ? decodeJwt(token) : undefined;
+    if (signature.digest('base64url') !== token.slice(cut + 1)) return undefined;
+    this.#latest = { token, claims: decodeJwt(token) };
+    return this.#latest.claims;
   }
 }

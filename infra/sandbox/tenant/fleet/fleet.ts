@@ -56,9 +56,8 @@ export class Fleet {
     if (now < this.#quietUntil) return;
     const { nextCheckIn, lastSync, silent } = this.#state;
     const { directory } = this.#options;
-    for (const device of directory.devices) {
+    for (const device of this.#dueDevices(now)) {
       let at = nextCheckIn[device.index] ?? now;
-      if (at > now) continue;
       const offers = this.#currentOffers();
       const orders = offers.map(({ app }) => orderFor(device, app.assignments, directory));
       for (; at <= now; at += device.period) {
@@ -68,9 +67,9 @@ export class Fleet {
           this.#consider(device, offer, orders[index], at);
       }
       nextCheckIn[device.index] = at;
+      this.#quietUntil = Math.min(this.#quietUntil, at);
       this.#isSaved = false;
     }
-    this.#quietUntil = nextCheckIn.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY);
   }
 
   /** Call before changing apps, assignments or groups. */
@@ -137,8 +136,9 @@ export class Fleet {
     const known = this.#reports.get(appId);
     if (known && now < known.until) return known.rows;
     const report = { rows: [] as Reported[], until: Number.POSITIVE_INFINITY };
+    const column = this.#state.statuses[appId] ?? [];
     for (const device of this.#options.directory.devices) {
-      const statuses = this.#state.statuses[appId]?.[device.index];
+      const statuses = column[device.index];
       if (!statuses) continue;
       const arrival = statuses.latest.at + device.reportLag;
       if (arrival > now) report.until = Math.min(report.until, arrival);
@@ -147,6 +147,19 @@ export class Fleet {
     }
     this.#reports.set(appId, report);
     return report.rows;
+  }
+
+  /** Also notes when the first of the others is due. */
+  #dueDevices(now: number): Device[] {
+    const { nextCheckIn } = this.#state;
+    let soonest = Number.POSITIVE_INFINITY;
+    const due = this.#options.directory.devices.filter((_device, index) => {
+      const at = nextCheckIn[index] ?? now;
+      if (at > now && at < soonest) soonest = at;
+      return at <= now;
+    });
+    this.#quietUntil = soonest;
+    return due;
   }
 
   #consider(device: Device, offer: Offer, order: Order | undefined, at: number): void {

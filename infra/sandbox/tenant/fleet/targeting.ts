@@ -77,6 +77,7 @@ export function orderFor(
   for (const intent of STRONGEST_FIRST) {
     // An exclusion cancels only its own intent.
     const rivals = assignments.filter((assignment) => assignment.intent === intent);
+    if (rivals.length === 0) continue;
     const { viaDevice, viaUser } = reaching(device, rivals, directory);
     const all = [...viaDevice, ...viaUser];
     if (all.length === 0) continue;

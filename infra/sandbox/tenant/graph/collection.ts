@@ -17,11 +17,15 @@ export interface Collection<T> {
   maxTop?: number;
 }
 
-export function selector(request: GraphRequest, properties: string[]): (view: Json) => Json {
-  const names = request.query
+export function selectedNames({ query }: GraphRequest): string[] | undefined {
+  return query
     .get('$select')
     ?.split(',')
     .map((name) => name.trim());
+}
+
+export function selector(request: GraphRequest, properties: string[]): (view: Json) => Json {
+  const names = selectedNames(request);
   if (!names) return (view) => view;
   const unknown = names.find((name) => !properties.includes(name));
   if (unknown !== undefined) throw badRequest(`Could not find a property named '${unknown}'.`);

@@ -18,15 +18,16 @@ interface Entry {
   route: Route;
   method: string;
   pattern: string[];
+  /** The pattern in lower case, with null for a variable segment. */
+  fixed: (string | null)[];
 }
 
-/** How many leading segments fit. Graph ignores the letter case of a path. */
-function fit(pattern: string[], segments: string[]): number {
-  const miss = segments.findIndex((segment, index) => {
-    const part = pattern[index];
-    return !part?.startsWith(':') && part?.toLowerCase() !== segment.toLowerCase();
-  });
-  return miss < 0 ? segments.length : miss;
+/** How many leading segments fit. They come in lower case, because Graph ignores a path's case. */
+function fit({ fixed }: Entry, lowered: string[]): number {
+  const miss = lowered.findIndex(
+    (segment, index) => fixed[index] !== null && fixed[index] !== segment,
+  );
+  return miss < 0 ? lowered.length : miss;
 }
 
 function verifyOptions(query: URLSearchParams, allowed: string[]): void {
@@ -46,7 +47,9 @@ export class GraphRouter {
     this.#world = world;
     this.#entries = routes.map((route) => {
       const [method = '', path = ''] = route.on.split(' /');
-      return { route, method, pattern: path.split('/') };
+      const pattern = path.split('/');
+      const fixed = pattern.map((part) => (part.startsWith(':') ? null : part.toLowerCase()));
+      return { route, method, pattern, fixed };
     });
   }
 
@@ -81,14 +84,14 @@ export class GraphRouter {
 
   #find(method: string, version: string, segments: string[]): Entry {
     const entries = this.#entries.filter(({ route }) => version === 'beta' || !route.betaOnly);
+    const lowered = segments.map((segment) => segment.toLowerCase());
     const atPath = entries.filter(
-      ({ pattern }) =>
-        pattern.length === segments.length && fit(pattern, segments) === segments.length,
+      (other) => other.fixed.length === lowered.length && fit(other, lowered) === lowered.length,
     );
     const entry = atPath.find((candidate) => candidate.method === method);
     if (entry) return entry;
     if (atPath.length > 0) throw badRequest(`No OData route takes ${method} at this address.`);
-    const known = Math.max(...entries.map(({ pattern }) => fit(pattern, segments)));
+    const known = Math.max(...entries.map((other) => fit(other, lowered)));
     throw unknownSegment(segments[known] ?? segments.at(-1) ?? '');
   }
 

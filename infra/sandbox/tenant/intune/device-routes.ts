@@ -1,5 +1,11 @@
 import type { Device } from '../fleet/device.js';
-import { LIST_OPTIONS, listPage, PAGE_OPTIONS, selector } from '../graph/collection.js';
+import {
+  LIST_OPTIONS,
+  listPage,
+  PAGE_OPTIONS,
+  selectedNames,
+  selector,
+} from '../graph/collection.js';
 import type { GraphRequest, Route } from '../graph/route.js';
 import { intuneNotFound, NO_CONTENT, ok, type Reply } from '../reply.js';
 import type { Json } from '../types.js';
@@ -27,9 +33,9 @@ const PROPERTIES: Record<string, (device: Device, world: World) => string> = {
   lastSyncDateTime: (device, { fleet }) => new Date(fleet.lastSync(device)).toISOString(),
 };
 
-function deviceView(device: Device, world: World): Json {
+function deviceView(device: Device, world: World, names = Object.keys(PROPERTIES)): Json {
   const view: Json = {};
-  for (const name in PROPERTIES) view[name] = PROPERTIES[name]?.(device, world);
+  for (const name of names) view[name] = PROPERTIES[name]?.(device, world);
   return view;
 }
 
@@ -41,8 +47,9 @@ export function findDevice({ params }: GraphRequest, { directory }: World): Devi
 
 function listDevices(request: GraphRequest, world: World): Reply {
   world.fleet.catchUp();
+  const names = selectedNames(request) ?? Object.keys(PROPERTIES);
   return listPage(request, world, world.directory.managedDevices, {
-    view: (device) => deviceView(device, world),
+    view: (device) => deviceView(device, world, names),
     properties: Object.keys(PROPERTIES),
     pageSize: 1000,
     filters: {
