@@ -50,6 +50,15 @@ export async function commit(
   return after;
 }
 
+/** Whether committing it would give no card, alert or sync anything to do. */
+export function isUneventful(before: Rollout, { rollout, events }: Transition): boolean {
+  return (
+    events.length === 0 &&
+    intuneShouldHave(rollout) === intuneShouldHave(before) &&
+    onCard(rollout) === onCard(before)
+  );
+}
+
 /** Takes away the assignments that completed rollouts in the lane still have. */
 export async function retireCompleted(
   tx: Tx,

@@ -5,12 +5,13 @@ import { explain, Problem } from '../problem.js';
 import { RINGWARDEN } from '../store/audit.js';
 import { Interruption } from '../store/database.js';
 import type { Lease } from '../store/lease.js';
-import { commit } from './commit.js';
+import type { Tx } from '../store/store.js';
+import { commit, isUneventful } from './commit.js';
 import { decide, type Observation } from './decide.js';
 import { driverOf, type Engine } from './engine.js';
 import { RingHealth } from './health/ring-health.js';
 import { isUnfinished, openRings, type Rollout } from './rollout.js';
-import { getRollout, rolloutsToCheck } from './rollouts.js';
+import { getRollout, isDueForCheck, rolloutsToCheck } from './rollouts.js';
 
 /** The thin loop around `decide`: it gathers evidence and stores the outcome. */
 export class Monitor {
@@ -33,23 +34,28 @@ export class Monitor {
     const notSince = later(startedAt, -this.interval);
     for (const id of await rolloutsToCheck(db, notSince)) {
       this.checks.start(String(id), async (lease) => {
-        if (!(await rolloutsToCheck(db, notSince)).includes(id)) return;
         const rollout = await getRollout(db, id);
-        if (isUnfinished(rollout)) await this.check(rollout, startedAt, lease);
+        if (isDueForCheck(rollout, notSince)) await this.check(rollout, startedAt, lease);
       });
     }
   }
 
   private async check(seen: Rollout, startedAt: Date, lease: Lease): Promise<void> {
     const observation = await this.observe(seen, lease);
-    await this.engine.store.write(async (tx) => {
+    /** False if it was left for a full write. */
+    const record = async (tx: Tx, isJotting: boolean): Promise<boolean> => {
       const current = await getRollout(tx.db, seen.id);
       // Someone acted while Graph was being read, so the evidence is of other rings.
-      if (current.revision !== seen.revision || !isUnfinished(current)) return;
+      if (current.revision !== seen.revision || !isUnfinished(current)) return true;
       const checked = { ...current, checkedAt: startedAt.toISOString() };
       const transition = decide(checked, observation, { by: RINGWARDEN.name, at: tx.now });
+      if (isJotting && !isUneventful(current, transition)) return false;
       await commit(tx, this.engine, current, transition, RINGWARDEN);
-    });
+      return true;
+    };
+    // Most checks find nothing new. They need not wake the loops, and a lost one is only made again.
+    const { store } = this.engine;
+    if (!(await store.jot((tx) => record(tx, true)))) await store.write((tx) => record(tx, false));
   }
 
   private async observe(rollout: Rollout, lease: Lease): Promise<Observation> {

@@ -2,7 +2,13 @@ import type { Selectable, SelectQueryBuilder } from 'kysely';
 import { Problem } from '../problem.js';
 import type { Db, RolloutsTable, Tables } from '../store/schema.js';
 import type { Page, PageRange, Tx } from '../store/store.js';
-import { type Applied, appliedSchema, progressSchema, type Rollout } from './rollout.js';
+import {
+  type Applied,
+  appliedSchema,
+  isUnfinished,
+  progressSchema,
+  type Rollout,
+} from './rollout.js';
 import { rolloutSettingsSchema } from './settings.js';
 
 const UNFINISHED = ['active', 'paused'] as const;
@@ -130,6 +136,13 @@ export async function rolloutsToCheck(db: Db, notSince: Date): Promise<number[]>
         appliedSchema.parse(JSON.parse(row.applied)).failure,
     )
     .map(({ id }) => id);
+}
+
+/** The same test as `rolloutsToCheck`, for one that has been read. */
+export function isDueForCheck(rollout: Rollout, notSince: Date): boolean {
+  const { checkedAt, isApplied, applied } = rollout;
+  const isStale = checkedAt === undefined || new Date(checkedAt) <= notSince;
+  return isUnfinished(rollout) && isStale && (isApplied || applied.failure !== undefined);
 }
 
 export async function rolloutsToApply(db: Db): Promise<Rollout[]> {
