@@ -110,6 +110,17 @@ describe('commit', () => {
     expect((await client.post(`${file}/renewUpload`)).status).toBe(400);
   });
 
+  it('checks a payload as strictly when it is large enough for a second thread', async () => {
+    const client = await connect();
+    const zip = zipOf({ 'setup.msi': randomBytes(17 * 2 ** 20) });
+    const content = encrypt(zip);
+    expect((await client.upload(content)).state).toBe('commitFileSuccess');
+    const altered = await client.upload({ ...content, payload: flipped(content.payload, 2 ** 24) });
+    expect(client.tenant.commitFailure(altered.id)).toContain('own MAC');
+    const miscounted = await client.upload(encrypt(flipped(zip, 2 ** 24)));
+    expect(client.tenant.commitFailure(miscounted.id)).toContain('CRC');
+  });
+
   it('fails once when told to', async () => {
     const client = await connect();
     client.tenant.faults.failCommit();

@@ -1,19 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import {
-  createReadStream,
-  createWriteStream,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-} from 'node:fs';
+import { createWriteStream, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { ContentFile } from '../intune/app-store.js';
 import { decryptPayload, verify } from './decrypt.js';
 import { inspectPackage, type PackageContents } from './inner-zip.js';
+import { sweepAfter } from './reading.js';
 
 export type Verdict = { contents: PackageContents } | { failure: string };
 
@@ -41,7 +34,10 @@ export class BlobStore {
   /** A block that breaks off halfway is never staged. */
   async stage(fileId: string, blockId: string, bytes: Readable): Promise<void> {
     const draft = join(this.#area(fileId, 'arriving'), randomUUID());
-    await pipeline(bytes, createWriteStream(draft, { highWaterMark: 2 ** 20 }));
+    const stored = pipeline(bytes, createWriteStream(draft, { highWaterMark: 2 ** 20 }));
+    // TLS and the HTTP parser each made a copy.
+    bytes.on('data', (chunk: Buffer) => sweepAfter(2 * chunk.length));
+    await stored;
     renameSync(draft, join(this.#area(fileId, 'staged'), blockId));
   }
 
@@ -82,12 +78,9 @@ export class BlobStore {
     if (file.failure) throw new Error(file.failure);
     verify(file.blockList && file.encryption, 'No block list was put before the commit.');
     const folder = this.#area(file.id, 'listed');
-    async function* payload(blockIds: string[]): AsyncGenerator<Buffer> {
-      for (const id of blockIds)
-        yield* createReadStream(join(folder, id), { highWaterMark: 2 ** 20 });
-    }
+    const blocks = file.blockList.map((id) => join(folder, id));
     const path = this.packagePath(file.id);
-    await decryptPayload(payload(file.blockList), file.encryption, file, path);
+    await decryptPayload(blocks, file.encryption, file, path);
     return inspectPackage(path, setupFile);
   }
 

@@ -1,8 +1,10 @@
-import { createDecipheriv, createHash, createHmac } from 'node:crypto';
+import { createDecipheriv, createHash } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { z } from 'zod';
 import { odataType } from '../graph/route.js';
+import { macOfFiles } from './mac.js';
+import { readFiles, sweepAfter } from './reading.js';
 
 const MAC_BYTES = 32;
 const HEADER_BYTES = MAC_BYTES + 16;
@@ -25,7 +27,7 @@ export function verify(condition: unknown, reason: string): asserts condition {
 
 /** Streams the plaintext to `path`. Throws, saying why, unless every declared value is right. */
 export async function decryptPayload(
-  payload: AsyncIterable<Buffer>,
+  blocks: string[],
   info: EncryptionInfo,
   declared: { size: number; sizeEncrypted: number },
   path: string,
@@ -38,27 +40,28 @@ export async function decryptPayload(
   verify(info.profileIdentifier === 'ProfileVersion1', 'The profile is not ProfileVersion1.');
   verify(info.fileDigestAlgorithm === 'SHA256', 'The digest algorithm is not SHA256.');
 
+  const task = { paths: blocks, key: macKey, skip: MAC_BYTES };
+  const hashing = macOfFiles(task, declared.sizeEncrypted);
+
   async function* plaintext(): AsyncGenerator<Buffer> {
     const decipher = createDecipheriv('aes-256-cbc', key, iv);
-    const hmac = createHmac('sha256', macKey).update(iv);
     const digest = createHash('sha256');
     let header = Buffer.alloc(0);
     let received = 0;
     let size = 0;
-    for await (const chunk of payload) {
+    for await (const chunk of readFiles(blocks)) {
       received += chunk.length;
       const missing = HEADER_BYTES - header.length;
       if (missing > 0) header = Buffer.concat([header, chunk.subarray(0, missing)]);
-      const ciphertext = chunk.subarray(missing);
-      hmac.update(ciphertext);
-      const plain = decipher.update(ciphertext);
+      const plain = decipher.update(chunk.subarray(missing));
+      sweepAfter(plain.length);
       digest.update(plain);
       size += plain.length;
       yield plain;
     }
     verify(received === declared.sizeEncrypted, `sizeEncrypted is wrong: ${received} bytes came.`);
     verify(header.subarray(MAC_BYTES).equals(iv), "The IV differs from the payload's.");
-    const mac = hmac.digest();
+    const mac = Buffer.from(await hashing, 'base64');
     verify(mac.equals(header.subarray(0, MAC_BYTES)), "The payload's own MAC is wrong.");
     verify(mac.toString('base64') === info.mac, 'The declared MAC is wrong.');
     const last = decipher.final();
@@ -67,5 +70,8 @@ export async function decryptPayload(
     yield last;
   }
 
-  await pipeline(plaintext, createWriteStream(path, { highWaterMark: 2 ** 22 }));
+  const writing = pipeline(plaintext, createWriteStream(path, { highWaterMark: 2 ** 21 }));
+  // The blocks are removed next, so after a failure too the other thread must be done with them.
+  await Promise.allSettled([hashing, writing]);
+  await writing;
 }

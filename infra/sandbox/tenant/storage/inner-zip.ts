@@ -1,11 +1,10 @@
-import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
-import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { crc32 } from 'node:zlib';
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
 import { MAX_STAND_IN_BYTES, readStandIn, type StandIn } from '../../catalogue/stand-in.js';
 import { verify } from './decrypt.js';
+import { LARGE_READ, readFiles } from './reading.js';
 
 export interface PackageContents {
   /** With forward slashes. */
@@ -20,7 +19,6 @@ const ZIP64_FROM = 0xffffffff;
 const ZIP64_LOCATOR = Buffer.from('PK\x06\x07', 'latin1');
 /** The zip64 locator and the end record that follows it. */
 const TAIL_BYTES = 20 + 22;
-const LARGE_READ = 2 ** 20;
 
 function normalise(name: string): string {
   return name.replaceAll('\\', '/').toLowerCase();
@@ -54,12 +52,11 @@ async function verifyEndRecord(path: string, zip: ZipFile): Promise<void> {
 }
 
 /** yauzl reads in pieces too small for gigabytes, so a large stored entry is read directly. */
-async function openEntry(path: string, zip: ZipFile, entry: Entry): Promise<Readable> {
+async function openEntry(path: string, zip: ZipFile, entry: Entry): Promise<AsyncIterable<Buffer>> {
   const isPlain = entry.compressionMethod === 0 && !entry.isEncrypted();
   if (!isPlain || entry.compressedSize < LARGE_READ) return zip.openReadStreamPromise(entry);
   const { fileDataStart: start } = await zip.readLocalFileHeaderPromise(entry);
-  const end = start + entry.compressedSize - 1;
-  return createReadStream(path, { start, end, highWaterMark: LARGE_READ });
+  return readFiles([path], { start, end: start + entry.compressedSize });
 }
 
 /** Reads the entry to its end, checking its CRC. Returns the bytes only if there are few. */
@@ -68,7 +65,7 @@ async function readThrough(path: string, zip: ZipFile, entry: Entry): Promise<Bu
   let checksum = 0;
   for await (const chunk of await openEntry(path, zip, entry)) {
     checksum = crc32(chunk, checksum);
-    if (entry.uncompressedSize <= MAX_STAND_IN_BYTES) kept.push(chunk);
+    if (entry.uncompressedSize <= MAX_STAND_IN_BYTES) kept.push(Buffer.from(chunk));
   }
   verify(checksum === entry.crc32, `The CRC of ${entry.fileName} is wrong.`);
   return Buffer.concat(kept);
