@@ -1,3 +1,4 @@
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Dispatcher } from 'undici';
 import { z } from 'zod';
@@ -99,6 +100,8 @@ export async function ensureArchive(
     signal,
     onProgress: onPacked,
   });
+  // Before the disk gets round to writing it, and so that the upload needs room for one copy only.
+  await rm(installer);
 
   const archive = { key: archiveKey(run.request.uuid), info, msi };
   await files.put(archive.key, payload, () => onPacked(1, 1));

@@ -89,8 +89,8 @@ export async function uploadApp(
     if (!app.committedContentVersion) {
       const file = await ContentFile.open(graph, app.id, info);
       if (!(await file.isCommitSent())) {
-        const read = (offset: number, length: number): Promise<Buffer> =>
-          files.read(key, offset, length);
+        const read = (offset: number, into: Buffer): Promise<Buffer> =>
+          files.read(key, offset, into.length, into);
         await resumingAfterApproval(run, digestOf([app.id, info]), async (sent) => {
           const payload = { size: info.sizeEncrypted, read };
           await uploadBlocks(graph.connection, file, payload, onProgress, sent);

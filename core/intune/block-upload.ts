@@ -19,7 +19,8 @@ const RENEW_AFTER = 450 * SECOND;
 
 export interface Payload {
   size: number;
-  read(offset: number, length: number): Promise<Buffer>;
+  /** Fills `into`, and gives the part of it that was filled. */
+  read(offset: number, into: Buffer): Promise<Buffer>;
 }
 
 /** How far an upload has come. It is kept up to date in place. */
@@ -43,10 +44,14 @@ export async function uploadBlocks(
   const arrived = new Set<number>();
   let next = sent.blocks;
   await inLanes(connection.signal, async (signal) => {
+    // One for all of a lane's blocks: they live long enough that only a full collection frees them.
+    let room: Buffer | undefined;
     while (next < count) {
       const index = next++;
       const offset = index * BLOCK_SIZE;
-      const block = await payload.read(offset, Math.min(BLOCK_SIZE, payload.size - offset));
+      const length = Math.min(BLOCK_SIZE, payload.size - offset);
+      room ??= Buffer.allocUnsafe(length);
+      const block = await payload.read(offset, room.subarray(0, length));
       const query = `comp=block&blockid=${encodeURIComponent(blockId(index))}`;
       await blob.put({ query, body: block, headers: { 'x-ms-blob-type': 'BlockBlob' }, signal });
       arrived.add(index);

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
+import { noteSpent } from '../spent-buffers.js';
 import type { Answer, Resumption } from './download-request.js';
 import { writeChunks } from './files.js';
 
@@ -53,6 +54,8 @@ export class DownloadDraft {
       for await (const chunk of answer.chunks) {
         onChunk(this.size + chunk.length);
         this.measure(chunk);
+        // Once as it left TLS, and once joined to its neighbours.
+        noteSpent(2 * chunk.length);
         yield chunk;
       }
     } catch (error) {

@@ -1,7 +1,9 @@
+import type { Readable } from 'node:stream';
 import { type Dispatcher, request } from 'undici';
 import { type Clock, MINUTE, SECOND } from '../clock.js';
 import { Problem, systemErrorCode } from '../problem.js';
 import { isPassingStatus, PassingFault } from '../retry.js';
+import { gather } from './gather.js';
 
 const MAX_REDIRECTS = 10;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
@@ -120,9 +122,9 @@ async function get(
   }
 }
 
-async function* receive(body: AsyncIterable<Buffer>, host: string): AsyncGenerator<Buffer> {
+async function* receive(body: Readable, host: string): AsyncGenerator<Buffer> {
   try {
-    yield* body;
+    yield* gather(body);
   } catch (error) {
     throw new PassingFault(`${host} stopped before the end of the file`, { cause: error });
   }

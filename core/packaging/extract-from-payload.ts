@@ -1,5 +1,6 @@
 import { rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { noteSpent } from '../spent-buffers.js';
 import { damagedPackage } from './damaged-package.js';
 import { quoted, windowsName } from './entry-names.js';
 import { CHUNK_BYTES, explainFileError, withWorkFolder, writeChunks } from './files.js';
@@ -44,6 +45,7 @@ async function* storedChunks({ read, info }: ExtractOptions): AsyncGenerator<Buf
     const chunk = await read(offset, Math.min(CHUNK_BYTES, info.sizeEncrypted - offset));
     if (chunk.length === 0) throw damagedPackage('it is shorter than when it was stored');
     offset += chunk.length;
+    noteSpent(chunk.length);
     yield chunk;
   }
 }

@@ -3,6 +3,7 @@ import { type FileHandle, mkdtemp, open, rename, rm, stat } from 'node:fs/promis
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Problem, systemErrorCode } from '../problem.js';
+import { noteSpent } from '../spent-buffers.js';
 
 /** Large enough to hide the cost of a call, small enough to encrypt in a few milliseconds. */
 export const CHUNK_BYTES = 2 ** 20;
@@ -14,7 +15,11 @@ export async function* readRange(
   length: number,
 ): AsyncGenerator<Buffer> {
   if (length === 0) return;
-  yield* createReadStream(path, { start, end: start + length - 1, highWaterMark: CHUNK_BYTES });
+  const range = { start, end: start + length - 1, highWaterMark: CHUNK_BYTES };
+  for await (const chunk of createReadStream(path, range)) {
+    noteSpent(chunk.length);
+    yield chunk;
+  }
 }
 
 /**

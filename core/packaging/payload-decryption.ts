@@ -1,4 +1,5 @@
 import { createDecipheriv, createHash, createHmac } from 'node:crypto';
+import { noteSpent } from '../spent-buffers.js';
 import { damagedPackage } from './damaged-package.js';
 import { writeChunks } from './files.js';
 import { CIPHER, HEADER_BYTES, MAC_BYTES } from './format.js';
@@ -33,6 +34,7 @@ async function* decrypted(
   function measured(plain: Buffer): Buffer {
     digest.update(plain);
     plainBytes += plain.length;
+    noteSpent(plain.length);
     return plain;
   }
 

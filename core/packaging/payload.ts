@@ -1,7 +1,6 @@
-import { createHash, createHmac, randomBytes } from 'node:crypto';
+import { createHash, type Hash, randomBytes } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { Problem } from '../problem.js';
-import { encryptCbc } from './cbc.js';
 import { quoted, verifyNames, windowsName } from './entry-names.js';
 import { type EntrySource, type PayloadEntry, sourceOf } from './entry-source.js';
 import { writeChunks, writeWhole } from './files.js';
@@ -9,6 +8,7 @@ import { encryptedSize, IV_BYTES, MAC_BYTES } from './format.js';
 import { innerZip, innerZipSize } from './inner-zip.js';
 import type { PackageInfo } from './package-info.js';
 import type { Watch } from './progress.js';
+import { seal } from './seal.js';
 
 export type { PayloadEntry };
 
@@ -65,13 +65,14 @@ function encrypt(
   const encryptionKey = randomBytes(32);
   const macKey = randomBytes(32);
   const iv = randomBytes(IV_BYTES);
-  const hmac = createHmac('sha256', macKey).update(iv);
   const digest = createHash('sha256');
   const sizeEncrypted = encryptedSize(facts.size);
+  let mac = '';
 
   async function* afterMac(): AsyncGenerator<Buffer> {
     yield iv;
-    yield* hashed(encryptCbc(hashed(plain, digest), encryptionKey, iv), hmac);
+    const sealing = seal(hashed(plain, digest), facts.size, { encryptionKey, macKey, iv });
+    mac = (yield* sealing).toString('base64');
   }
   return {
     size: sizeEncrypted,
@@ -83,7 +84,7 @@ function encrypt(
         encryptionKey: encryptionKey.toString('base64'),
         macKey: macKey.toString('base64'),
         initializationVector: iv.toString('base64'),
-        mac: hmac.digest('base64'),
+        mac,
         profileIdentifier: 'ProfileVersion1',
         fileDigest: digest.digest('base64'),
         fileDigestAlgorithm: 'SHA256',
@@ -92,10 +93,7 @@ function encrypt(
   };
 }
 
-async function* hashed(
-  chunks: AsyncIterable<Buffer>,
-  hash: { update(chunk: Buffer): unknown },
-): AsyncGenerator<Buffer> {
+async function* hashed(chunks: AsyncIterable<Buffer>, hash: Hash): AsyncGenerator<Buffer> {
   for await (const chunk of chunks) {
     hash.update(chunk);
     yield chunk;

@@ -1,7 +1,7 @@
 import { rm, stat } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
 import { BlobServiceClient, type ContainerClient } from '@azure/storage-blob';
 import { MINUTE, SECOND } from '../clock.js';
+import { noteSpent } from '../spent-buffers.js';
 import {
   callStorage,
   clientOptions,
@@ -53,7 +53,7 @@ export class BlobFileStore implements FileStore {
     });
   }
 
-  read(key: string, offset: number, length: number): Promise<Buffer> {
+  read(key: string, offset: number, length: number, into?: Buffer): Promise<Buffer> {
     return this.call('read a file', TIMEOUT, async (options) => {
       const blob = this.container.getBlobClient(key);
       // To the SDK a length of 0 means everything, and a range past the end is an error.
@@ -62,7 +62,13 @@ export class BlobFileStore implements FileStore {
       if (count <= 0) return Buffer.alloc(0);
       const { readableStreamBody } = await blob.download(offset, count, options);
       if (!readableStreamBody) throw new Error('The answer has no body');
-      return buffer(readableStreamBody);
+      const buffer = into ?? Buffer.allocUnsafe(count);
+      let filled = 0;
+      for await (const chunk of readableStreamBody as AsyncIterable<Buffer>) {
+        filled += chunk.copy(buffer, filled);
+        noteSpent(chunk.length);
+      }
+      return buffer.subarray(0, filled);
     });
   }
 

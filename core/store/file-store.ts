@@ -8,7 +8,8 @@ export interface FileStore {
   /** Takes over a local file. The key exists only once the whole file is safely stored. */
   put(key: string, localPath: string, onProgress?: () => void): Promise<void>;
   size(key: string): Promise<number | undefined>;
-  read(key: string, offset: number, length: number): Promise<Buffer>;
+  /** With `into`, which must have room, the answer is the start of that buffer. */
+  read(key: string, offset: number, length: number, into?: Buffer): Promise<Buffer>;
   remove(key: string): Promise<void>;
   /** Throws a `Problem` if the store cannot be reached. */
   check(): Promise<void>;
@@ -40,10 +41,11 @@ export class FolderFileStore implements FileStore {
     }
   }
 
-  async read(key: string, offset: number, length: number): Promise<Buffer> {
+  async read(key: string, offset: number, length: number, into?: Buffer): Promise<Buffer> {
     const file = await open(join(this.root, key));
     try {
-      const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, offset);
+      const buffer = into ?? Buffer.allocUnsafe(length);
+      const { bytesRead } = await file.read(buffer, 0, length, offset);
       return buffer.subarray(0, bytesRead);
     } finally {
       await file.close();

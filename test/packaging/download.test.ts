@@ -89,6 +89,13 @@ describe('a download', () => {
     expect(reports.at(-1)).toEqual([300_000, 300_000]);
   });
 
+  it('arrives whole when it comes faster than it is taken', async () => {
+    const large = randomBytes(9_000_000);
+    const { result, to } = start((await serve([send(large)])).url, { sha256: sha256(large) });
+    expect(await result).toEqual({ size: large.length, crc32: crc32(large) });
+    expect(readFileSync(to).equals(large)).toBe(true);
+  });
+
   it('has no total when the server gives none', async () => {
     const { url } = await serve([(response) => response.writeHead(200).end(INSTALLER)]);
     const totals = new Set();

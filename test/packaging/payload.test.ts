@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { appendFileSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { fromBufferPromise } from 'yauzl';
 import { packageInfoSchema } from '../../core/packaging/package-info.js';
 import { writePayload } from '../../core/packaging/payload.js';
@@ -48,7 +48,8 @@ describe('the payload', () => {
     }
   });
 
-  it.each([-17, -16, -1, 0, 1, 16, MIB, 2 * MIB + 1])(
+  // From 16 MiB, another thread encrypts.
+  it.each([-17, -16, -1, 0, 1, 16, MIB, 2 * MIB + 1, 15 * MIB - 1, 15 * MIB, 15 * MIB + 1])(
     'decrypts as one stream when the zip passes a batch by %d bytes',
     async (excess) => {
       const overhead = (await write([installer('')])).zip.length;
@@ -155,6 +156,18 @@ describe('a refusal leaves no file', () => {
     const stop = new AbortController();
     const watch = { signal: stop.signal, onProgress: (done) => done > 4 * MIB && stop.abort() };
     await expectRefusal([installer(Buffer.alloc(3 * MIB))], { name: 'AbortError' }, watch);
+  });
+
+  it('nor a thread, when called off while another thread encrypts', async () => {
+    const threads = [];
+    const note = (thread) => threads.push(thread);
+    process.on('worker', note);
+    onTestFinished(() => process.off('worker', note));
+    const stop = new AbortController();
+    const watch = { signal: stop.signal, onProgress: (done) => done > 26 * MIB && stop.abort() };
+    await expectRefusal([installer(Buffer.alloc(18 * MIB))], { name: 'AbortError' }, watch);
+    // A thread's id is -1 once it has ended.
+    expect(threads.map(({ threadId }) => threadId)).toEqual([-1]);
   });
 
   it.each([

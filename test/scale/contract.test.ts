@@ -266,6 +266,11 @@ describe.each(['folder', 'azure'])('the file store, on %s', (kind) => {
       expect(await files.read('packages/a.payload', offset, length)).toEqual(
         bytes.subarray(offset, offset + length),
       );
+
+    const room = Buffer.alloc(300_000);
+    const tail = await files.read('packages/a.payload', end - 200_000, room.length, room);
+    expect(tail.equals(bytes.subarray(-200_000))).toBe(true);
+    expect(room.subarray(0, 200_000).equals(tail)).toBe(true);
   });
 
   test('replaces, removes and misses files', async () => {
