@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
 import { slackIdentity } from '../bot/slack/identity.js';
+import { startStory } from './support/story.js';
 
 // The Slack stand-in is a single workspace, so Enterprise Grid is tried on users.info's answers.
 function identify(user, teams) {
   const info = async () => ({ user: { profile: { email: 'admin@example.com' }, ...user } });
   const workspace = { client: { users: { info } }, teamId: 'T1', enterpriseId: 'E1', people: {} };
-  return slackIdentity(workspace, 'W1', teams);
+  return slackIdentity({ ...workspace, read: (call) => call() }, 'W1', teams);
 }
 
 test('on Enterprise Grid, a colleague from a sister workspace is let in', async () => {
@@ -23,4 +24,19 @@ test.each([
   ['a delivery to another workspace', { team_id: 'T1' }, ['T9', 'T1']],
 ])('on Enterprise Grid, %s is refused', async (_name, user, teams) => {
   await expect(identify(user, teams)).rejects.toThrow('another workspace');
+});
+
+test('a passing fault in asking Slack who typed does not lose the command', async () => {
+  const story = await startStory({ via: 'slack', devices: 10, role: 'chat' });
+  story.expectErrors(/Command failed/);
+  const answers = [];
+  for (const fault of [
+    { status: 503, times: 2 },
+    { status: 429, retryAfter: 3 },
+    { status: 503, times: 3 },
+  ]) {
+    story.sandbox.slack.faults.add({ method: 'users.info', ...fault });
+    answers.push((await story.say('viewer', 'whoami')).text.includes('would not say who you are'));
+  }
+  expect(answers).toEqual([false, false, true]);
 });

@@ -1,7 +1,6 @@
-import { webApi } from '@slack/bolt';
+import type { webApi } from '@slack/bolt';
 import { z } from 'zod';
 import { Problem } from '../../core/problem.js';
-import { PassingFault } from '../../core/retry.js';
 import { type Attachment, DeliveryFailure, type OutgoingFile } from '../commands/chat-platform.js';
 import {
   downloadFile,
@@ -11,13 +10,12 @@ import {
   unreadable,
   uploadOnce,
 } from '../commands/file-transfer.js';
-import { type SlackAddress, toDeliveryFailure } from './sender.js';
+import { type InDoubt, sorted } from './retries.js';
+import type { SlackAddress } from './sender.js';
 
 const SLACK_DOMAINS = ['slack.com', 'slack-gov.com'];
 const READ_REMEDY =
   "Send it again. If it repeats, ask the bot's operator to check the Slack app's files:read scope.";
-/** Faults on Slack's side, which leave open whether the call took effect. */
-const DOUBTFUL = ['internal_error', 'fatal_error', 'request_timeout', 'service_unavailable'];
 
 const ticketSchema = z.object({ file_id: z.string(), upload_url: z.url() });
 export const fileSchema = z.object({
@@ -27,9 +25,6 @@ export const fileSchema = z.object({
   file_access: z.string().nullish(),
 });
 export type SlackFile = z.infer<typeof fileSchema>;
-
-/** Gives what to throw, in place of a retry, when a failed call may have taken effect. */
-type InDoubt = (cause: DeliveryFailure) => Problem;
 
 export class SlackFiles {
   private readonly client: webApi.WebClient;
@@ -138,19 +133,5 @@ export class SlackFiles {
       remedy: READ_REMEDY,
     };
     return downloadFile(this.network, file, limit);
-  }
-}
-
-/** Turns the failures that are worth another try into a `PassingFault`. */
-async function sorted<T>(call: Promise<T>, inDoubt?: InDoubt): Promise<T> {
-  try {
-    return await call;
-  } catch (error) {
-    const failure = toDeliveryFailure(error);
-    const { message, retryAfter } = failure;
-    if (retryAfter !== undefined) throw new PassingFault(message, { retryAfter });
-    if (error instanceof webApi.WebAPIPlatformError && !DOUBTFUL.includes(error.data.error))
-      throw failure;
-    throw inDoubt?.(failure) ?? new PassingFault(message);
   }
 }

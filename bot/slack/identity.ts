@@ -4,6 +4,8 @@ import { Problem } from '../../core/problem.js';
 
 export interface Workspace {
   client: webApi.WebClient;
+  /** Makes a call that is safe to repeat, again after a passing fault. */
+  read<T>(call: () => Promise<T>): Promise<T>;
   teamId: string;
   /** Set on Enterprise Grid. */
   enterpriseId: string | undefined;
@@ -29,7 +31,8 @@ export async function slackIdentity(
   // On Grid a colleague's own team may be another of the organisation's, so only users.info can tell.
   const mustBeOurs = enterpriseId ? [deliveredTo] : [deliveredTo, ownTeam];
   if (mustBeOurs.some((team) => team !== undefined && team !== teamId)) throw outsider;
-  const { user } = await workspace.client.users.info({ user: userId }).catch((error: unknown) => {
+  const lookUp = workspace.read(() => workspace.client.users.info({ user: userId }));
+  const { user } = await lookUp.catch((error: unknown) => {
     throw new Problem(
       'slack-user',
       'Slack would not say who you are.',

@@ -1,7 +1,14 @@
 import { webApi } from '@slack/bolt';
 import { z } from 'zod';
+import { SECOND } from '../../core/clock.js';
+import type { Core } from '../../core/core.js';
 import { Problem } from '../../core/problem.js';
+import { retrying } from '../../core/retry.js';
 import type { Workspace } from './identity.js';
+import { sorted } from './retries.js';
+
+const READ_ATTEMPTS = 3;
+const LONGEST_ASKED_WAIT = 30 * SECOND;
 
 /** Slack's answers that no amount of waiting will change. */
 const REFUSALS = [
@@ -30,9 +37,15 @@ export interface SignedIn extends Workspace {
 export class SlackSession {
   readonly client: webApi.WebClient;
   private readonly people: Workspace['people'];
+  private readonly timing: Pick<Core, 'clock' | 'signal'>;
   private signingIn: Promise<SignedIn> | undefined;
 
-  constructor(client: webApi.WebClient, people: Workspace['people']) {
+  constructor(
+    client: webApi.WebClient,
+    people: Workspace['people'],
+    timing: Pick<Core, 'clock' | 'signal'>,
+  ) {
+    this.timing = timing;
     this.client = client;
     this.people = people;
   }
@@ -50,6 +63,8 @@ export class SlackSession {
     const self = selfSchema.parse(await client.auth.test());
     return {
       client,
+      read: (call) =>
+        retrying(this.timing, READ_ATTEMPTS, () => sorted(call()), LONGEST_ASKED_WAIT),
       people,
       teamId: self.team_id,
       enterpriseId: self.enterprise_id,

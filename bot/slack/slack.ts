@@ -77,7 +77,7 @@ export function connectSlack(
   const logger = boltLogger(log);
   const clientOptions = { ...clientOptionsFor(settings.apiUrl, services), logger };
   const client = new webApi.WebClient(token, clientOptions);
-  const session = new SlackSession(client, settings.people);
+  const session = new SlackSession(client, settings.people, network);
 
   const receiver =
     'appToken' in transport
