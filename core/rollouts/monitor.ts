@@ -1,6 +1,5 @@
-import { later } from '../clock.js';
+import { later, SECOND } from '../clock.js';
 import type { Background } from '../jobs/background.js';
-import { OwnedTasks } from '../jobs/owned-tasks.js';
 import { explain, Problem } from '../problem.js';
 import { RINGWARDEN } from '../store/audit.js';
 import { Interruption } from '../store/database.js';
@@ -17,12 +16,14 @@ import { getRollout, isDueForCheck, rolloutsToCheck } from './rollouts.js';
 export class Monitor {
   private readonly engine: Engine;
   private readonly health: RingHealth;
-  private readonly checks: OwnedTasks;
+  private readonly background: Background;
+  /** The checks under way here, and whether each has been found due again meanwhile. */
+  private readonly running = new Map<number, boolean>();
   private readonly interval: number;
 
   constructor(engine: Engine, background: Background, interval: number) {
     this.engine = engine;
-    this.checks = new OwnedTasks('health', engine.store.leases, background);
+    this.background = background;
     this.health = new RingHealth(engine.graph);
     this.interval = interval;
   }
@@ -30,13 +31,26 @@ export class Monitor {
   /** Checks run side by side, because one large report can take minutes. */
   async startDue(): Promise<void> {
     const startedAt = this.engine.clock.now();
-    const { db } = this.engine.store;
     const notSince = later(startedAt, -this.interval);
-    for (const id of await rolloutsToCheck(db, notSince)) {
-      this.checks.start(String(id), async (lease) => {
-        const rollout = await getRollout(db, id);
+    for (const id of await rolloutsToCheck(this.engine.store.db, notSince)) {
+      const isRunning = this.running.has(id);
+      this.running.set(id, isRunning);
+      if (!isRunning) this.background.run('health', () => this.checkAlone(id, startedAt, notSince));
+    }
+  }
+
+  /** Unlike `OwnedTasks`, this does not wake every loop after every check. */
+  private async checkAlone(id: number, startedAt: Date, notSince: Date): Promise<void> {
+    const { store, clock } = this.engine;
+    try {
+      const hasRun = await store.leases.alone(`health:${id}`, async (lease) => {
+        const rollout = await getRollout(store.db, id);
         if (isDueForCheck(rollout, notSince)) await this.check(rollout, startedAt, lease);
       });
+      const mayBeDue = this.running.get(id) || clock.now() >= later(startedAt, SECOND);
+      if (hasRun && mayBeDue) this.background.wake();
+    } finally {
+      this.running.delete(id);
     }
   }
 
