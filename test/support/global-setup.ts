@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statfsSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { findPostgres, startPostgres } from './postgres.js';
@@ -81,6 +81,16 @@ function startStoryDatabase(bin) {
   return startPostgres(bin);
 }
 
+/** A container may give it as little as 64 MB. */
+function makeMemoryFolder() {
+  try {
+    const { bavail, bsize } = statfsSync('/dev/shm');
+    return bavail * bsize > 2 ** 31 ? mkdtempSync('/dev/shm/ringwarden-test-') : null;
+  } catch {
+    return null;
+  }
+}
+
 export default async function setup(project) {
   const tools = {
     powershell: findPowerShell(),
@@ -106,8 +116,11 @@ export default async function setup(project) {
   const stories = await startStoryDatabase(tools.postgres);
   project.provide('tools', { ...tools, storyDatabase: stories?.server, corpus });
   project.provide('scratch', scratch);
+  const memory = makeMemoryFolder();
+  project.provide('memory', memory);
   return async () => {
     await stories?.close();
-    rmSync(scratch, { recursive: true, force: true });
+    for (const folder of [scratch, memory])
+      if (folder) rmSync(folder, { recursive: true, force: true });
   };
 }

@@ -5,7 +5,7 @@ import { expect, onTestFinished } from 'vitest';
 import { sandboxConfig, startSandboxBot } from '../../bot/cli/sandbox-bot.js';
 import { startSandbox } from '../../infra/sandbox/index.js';
 import { createDatabase, likeSqlite } from './postgres.js';
-import { scratchFolder, tools } from './tools.js';
+import { quickFolder, tools } from './tools.js';
 
 export const PLATFORMS = ['teams', 'slack'];
 
@@ -20,7 +20,8 @@ export async function startStory({
   role,
   ...options
 } = {}) {
-  const dataDir = scratchFolder();
+  // On a disk, a story would spend much of its time waiting for commits to be flushed.
+  const dataDir = quickFolder();
   const sandbox = await startSandbox({ dataDir, devices: 200, ...options });
   const logs = [];
   const log = pino({ level: 'info' }, { write: (line) => logs.push(JSON.parse(line)) });
