@@ -13,6 +13,15 @@ export async function loadPage<T>(
   size: number,
   load: (range: PageRange) => Promise<Page<T>>,
 ): Promise<{ items: T[]; paging: Paging }> {
+  const wanted = pageAskedFor(call);
+  const at = (page: number): Promise<Page<T>> => load({ offset: (page - 1) * size, limit: size });
+  const asked = await at(wanted);
+  const page = Math.min(wanted, Math.max(1, Math.ceil(asked.total / size)));
+  const { items, total } = page === wanted ? asked : await at(page);
+  return { items, paging: { page, size, total, command: call.command.name, words: call.words } };
+}
+
+export function pageAskedFor(call: Call): number {
   const [typed = '1'] = call.options.page ?? [];
   if (!/^[1-9]\d{0,5}$/.test(typed)) {
     throw new Problem(
@@ -21,11 +30,7 @@ export async function loadPage<T>(
       `Example: ${call.command.name} --page 2`,
     );
   }
-  const at = (page: number): Promise<Page<T>> => load({ offset: (page - 1) * size, limit: size });
-  const asked = await at(Number(typed));
-  const page = Math.min(Number(typed), Math.max(1, Math.ceil(asked.total / size)));
-  const { items, total } = page === Number(typed) ? asked : await at(page);
-  return { items, paging: { page, size, total, command: call.command.name, words: call.words } };
+  return Number(typed);
 }
 
 export function pageOf<T>(all: T[], { offset, limit }: PageRange): Page<T> {

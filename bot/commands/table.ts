@@ -1,4 +1,5 @@
 import type { Command } from './command.js';
+import { activity, activityDismiss, activityRestore, activityShow } from './handlers/activity.js';
 import { acknowledge, alertsHere, alertsOff } from './handlers/alerts.js';
 import { apps, publish, search, show } from './handlers/apps.js';
 import { auditVerify } from './handlers/audit-verify.js';
@@ -76,6 +77,10 @@ export const COMMANDS: readonly Command[] = [
   reject,
   jobs,
   retry,
+  activity,
+  activityShow,
+  activityDismiss,
+  activityRestore,
   auditVerify,
   help,
   whoami,

@@ -7,16 +7,18 @@ export interface Paging {
   total: number;
   command: string;
   words: string[];
+  /** The list's filters, which every page keeps. */
+  options?: Record<string, string>;
 }
 
 export function pageNote({ page, size, total }: Paging): Block[] {
   return total > size ? [note(`Page ${page} of ${Math.ceil(total / size)}`)] : [];
 }
 
-export function pageButtons({ page, size, total, command, words }: Paging): Button[] {
+export function pageButtons({ page, size, total, command, words, options }: Paging): Button[] {
   const to = (label: string, target: number): Button => ({
     label,
-    action: { command, words, options: { page: String(target) }, inPlace: true },
+    action: { command, words, options: { ...options, page: String(target) }, inPlace: true },
   });
   return [
     ...(page > 1 ? [to('Previous', page - 1)] : []),

@@ -6,6 +6,7 @@ import { type Actor, audit } from '../store/audit.js';
 import { refreshCards } from '../store/outbox.js';
 import type { Db, JobStage, JobState, JobsTable } from '../store/schema.js';
 import type { Page, PageRange, Tx } from '../store/store.js';
+import { updateTimeline } from '../store/timeline.js';
 
 export interface Job {
   id: number;
@@ -84,12 +85,13 @@ function toJob(row: Selectable<JobsTable> & { title: string; subject: string }):
 /** Newest first. */
 export async function listJobs(
   db: Db,
-  filter: { id?: number; states?: JobState[]; subject?: string },
+  filter: { id?: number; ids?: number[]; states?: JobState[]; subject?: string },
   range?: PageRange,
 ): Promise<Page<Job>> {
-  const { id, states, subject } = filter;
+  const { id, ids, states, subject } = filter;
   let matching = db.selectFrom('jobs');
   if (id !== undefined) matching = matching.where('jobs.id', '=', id);
+  if (ids) matching = matching.where('jobs.id', 'in', ids);
   if (states) matching = matching.where('jobs.state', 'in', states);
   if (subject !== undefined) {
     matching = matching.where((job) =>
@@ -113,7 +115,23 @@ export async function listJobs(
 }
 
 export async function findJob(db: Db, id: number): Promise<Job | undefined> {
-  return (await listJobs(db, { id })).items[0];
+  return (await listJobs(db, { id })).items[0] ?? (await removedJob(db, id));
+}
+
+/**
+ * A request outlives its job only if that completed, and it keeps its claim. Whoever meets the
+ * claim must still learn how the job ended, or the version could never be asked for again.
+ */
+async function removedJob(db: Db, id: number): Promise<Job | undefined> {
+  const row = await db
+    .selectFrom('removals')
+    .innerJoin('requests', 'requests.id', 'removals.id')
+    .select(['title', 'subject', 'at as updated_at'])
+    .where('removals.id', '=', id)
+    .where('what', '=', 'job')
+    .executeTakeFirst();
+  const ended = { state: 'completed', stage: 'completed', percent: 100, failure: null } as const;
+  return row && toJob({ id, ...row, ...ended, checkpoint: '{}', attempts: 0, is_announced: 0 });
 }
 
 /** Whether a request is still waiting for approval, or its job has yet to end. */
@@ -139,6 +157,7 @@ export async function queueJob(tx: Tx, id: number): Promise<void> {
       updated_at: tx.now,
     })
     .execute();
+  await updateTimeline(tx, id);
 }
 
 export async function updateJob(tx: Tx, id: number, change: Updateable<JobsTable>): Promise<void> {
@@ -148,6 +167,7 @@ export async function updateJob(tx: Tx, id: number, change: Updateable<JobsTable
     .set({ ...afresh, ...change, updated_at: tx.now })
     .where('id', '=', id)
     .execute();
+  if (change.state) await updateTimeline(tx, id);
   await refreshCards(tx, `request:${id}`);
 }
 

@@ -229,6 +229,31 @@ export interface InboxTable {
   has_written: number;
 }
 
+export type WorkStatus =
+  'active' | 'paused' | 'completed' | 'failed' | 'halted' | 'replaced' | 'cancelled';
+
+/** One narrow row for a job and the rollout that it becomes, so that a long history filters fast. */
+export interface TimelineTable {
+  /** The id of its request. */
+  id: number;
+  status: WorkStatus;
+  changed_at: string;
+  /** What a search looks in, in lower case. */
+  words: string;
+}
+
+export interface DismissalsTable {
+  entry_id: number;
+  person_id: string;
+}
+
+/** What `cleanup` took away, so that an old card's button can be told so. */
+export interface RemovalsTable {
+  id: number;
+  what: 'job' | 'rollout';
+  at: string;
+}
+
 export interface Tables {
   migrations: { number: number };
   leases: LeasesTable;
@@ -249,6 +274,9 @@ export interface Tables {
   audit_head: AuditHeadTable;
   cards: CardsTable;
   seen_events: SeenEventsTable;
+  timeline: TimelineTable;
+  dismissals: DismissalsTable;
+  removals: RemovalsTable;
 }
 
 export type Db = Kysely<Tables>;

@@ -6,10 +6,17 @@ import * as publishing from './001-publishing.js';
 import * as rollouts from './002-rollouts.js';
 import * as remediations from './003-remediations.js';
 import * as replicas from './004-replicas.js';
+import * as history from './005-history.js';
 import type { Migration } from './columns.js';
 
 /** In order: a migration's number is its place here. A released one is never edited. */
-const MIGRATIONS: Migration[] = [publishing.up, rollouts.up, remediations.up, replicas.up];
+const MIGRATIONS: Migration[] = [
+  publishing.up,
+  rollouts.up,
+  remediations.up,
+  replicas.up,
+  history.up,
+];
 
 export const SCHEMA_VERSION = MIGRATIONS.length;
 

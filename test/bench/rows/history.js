@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import Database from 'libsql';
+import { PEOPLE } from '../../../dist/infra/sandbox/people.js';
 import { median } from '../support/bench.js';
 import { MB } from '../support/installer.js';
 import { startWorld } from '../support/world.js';
@@ -17,6 +18,17 @@ const COMMANDS = {
   'apps pad': 'Acme Pad',
   pending: 'Acme Pad',
   updates: 'Acme Pad',
+  activity: 'Page 1 of',
+  'activity --period 24h': 'Page 1 of',
+  'activity --period all': 'Page 1 of',
+  'activity --period all --state active': '1 active entry',
+  'activity --period all --state paused': 'no paused entries',
+  'activity --period all --state failed': 'Failed',
+  'activity --period all --state up-to-date': 'Page 1 of',
+  'activity --period all --text bench.app77': 'Acme Pad',
+  'activity --period all --text nowhere': 'no entries',
+  'activity acme pad --period all --page 2000': 'Acme Pad',
+  'activity --period all --dismissed': 'Page 1 of',
 };
 
 export async function measure(bench) {
@@ -33,7 +45,9 @@ async function measureHistory(bench, rows) {
   });
   const card = await world.say('admin', 'publish Acme.Pad --rings standard');
   await world.click('approver', card, 'Approve');
-  addHistory(join(world.config.dataDir, 'ringwarden.db'), rows);
+  const viewer = PEOPLE.find(({ key }) => key === 'viewer').entraId;
+  const now = world.sandbox.clock.now().toISOString();
+  addHistory(join(world.config.dataDir, 'ringwarden.db'), rows, { viewer, now });
 
   const size = `${rows.toLocaleString('en')} rows`;
   let time = 0;
@@ -48,7 +62,7 @@ async function measureHistory(bench, rows) {
         world.verifyShows(answer, words);
       }
     });
-    const target = command.startsWith('status') ? { under: 100 } : {};
+    const target = /^(status|activity)/.test(command) ? { under: 100 } : {};
     bench.figure(`${size}: ${command}`, median(times), 'ms', target);
     bench.figure("  the bot's CPU time", (run.cpuSeconds * 1000) / RUNS, 'ms');
     time += median(times);
@@ -59,8 +73,8 @@ async function measureHistory(bench, rows) {
   return { time, peak: peakBytes };
 }
 
-/** Copies of the one real rollout, finished and older. Every tenth published a version. */
-function addHistory(path, rows) {
+/** Copies of the one real rollout, finished and older. Every tenth published a version, and the viewer has dismissed another tenth. */
+function addHistory(path, rows, { viewer, now }) {
   const db = new Database(path);
   function copy(table, count, changes, where = 'true') {
     const columns = db.prepare(`select name from pragma_table_info('${table}')`).all();
@@ -99,6 +113,13 @@ function addHistory(path, rows) {
     started_at: then,
   });
   copy('cards', rows, { id: 'null', topic: "'request:' || n" });
+  copy('timeline', rows, {
+    id: 'n',
+    status: "iif(n % 97 = 0, 'failed', 'completed')",
+    changed_at: `strftime('%Y-%m-%dT%H:%M:%fZ', '${now}', (n - ${rows}) * 10 || ' minutes')`,
+    words: `lower(${app}) || ' ' || one.words`,
+  });
+  db.exec(`insert into dismissals select id, '${viewer}' from timeline where id % 10 = 5`);
   db.exec('commit; pragma wal_checkpoint(truncate)');
   db.close();
 }
