@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { later, SECOND } from '../clock.js';
 import type { Background } from '../jobs/background.js';
 import { explain, Problem } from '../problem.js';
@@ -35,7 +36,10 @@ export class Monitor {
     for (const id of await rolloutsToCheck(this.engine.store.db, notSince)) {
       const isRunning = this.running.has(id);
       this.running.set(id, isRunning);
-      if (!isRunning) this.background.run('health', () => this.checkAlone(id, startedAt, notSince));
+      if (isRunning) continue;
+      this.background.run('health', () => this.checkAlone(id, startedAt, notSince));
+      // SQLite answers without yielding, so fifty checks would otherwise all begin in one turn.
+      await nextTurn();
     }
   }
 
