@@ -70,8 +70,18 @@ slack:
   # How many different people must approve.
   #required: 1
   #expiryHours: 72
+  # A waiting request reminds the approvers once, at the latest halfway to its expiry.
+  #remindAfterHours: 4
   # For a team of one.
   #allowSelfApproval: false
+
+# Where freezes and the daily digest take their days from.
+#timeZone: UTC
+
+# Days on which no ring opens and nothing deploys by itself. Chat can add more, but cannot lift these.
+#freezes:
+  #Weekend: fri-sun
+  #Year end: 2027-12-24 to 2028-01-02
 
 # The ids of the Intune scope tags for every app and remediation that Ringwarden creates.
 #scopeTags: [0]

@@ -53,6 +53,8 @@ export interface Card {
   buttons?: Button[];
   /** People to notify, named in a line below the title. */
   mentions?: Mention[];
+  /** What that line calls them. By default, on-call. */
+  mentionedAs?: string;
   /**
    * Makes the card a form with a Save button. Slack opens a form only upon a press or a slash
    * command, so after a mention it shows a button for `opener` instead.

@@ -27,6 +27,10 @@ export function listed(items: string[]): string {
   return both().format(items);
 }
 
+export function capitalised(value: string): string {
+  return value.charAt(0).toUpperCase() + value.slice(1);
+}
+
 export function shorten(value: string, length: number): string {
   if (value.length <= length) return value;
   return `${value.slice(0, length - 1).replace(/[\uD800-\uDBFF]$/, '')}…`;

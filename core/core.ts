@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Dispatcher } from 'undici';
 import type { IconSettings } from './apps/icons/sources.js';
 import type { Template } from './apps/psadt/schema.js';
+import type { Calendar } from './calendar/calendar.js';
 import type { Clock } from './clock.js';
 import type { Cloud } from './cloud.js';
 import type { Directory } from './intune/directory.js';
@@ -25,6 +26,8 @@ export interface Core {
   publishing: { groupPrefix: string; icons: IconSettings };
   /** Where PSADT's template comes from. */
   psadt: Template;
+  /** As configured. `readCalendar` adds what was changed from chat. */
+  calendar: Calendar;
   clock: Clock;
   log: Logger;
   /** Fires when the bot is stopping. */

@@ -1,4 +1,5 @@
 // Joins the core's parts to each other, and gives each its loop.
+
 import type { Channels } from '../../core/alerts/channels.js';
 import { Approvals } from '../../core/approvals/approvals.js';
 import { publishKind } from '../../core/apps/publish-job.js';
@@ -7,6 +8,7 @@ import { revertKind } from '../../core/apps/undo/revert-job.js';
 import { rollbackKind } from '../../core/apps/undo/rollback.js';
 import { autoDeployKind } from '../../core/apps/updates/auto-deploy.js';
 import { updateKind } from '../../core/apps/updates/update-job.js';
+import { calendarKind } from '../../core/calendar/changes.js';
 import type { Core } from '../../core/core.js';
 import type { Background } from '../../core/jobs/background.js';
 import { remediationKinds } from '../../core/remediations/kinds.js';
@@ -37,6 +39,7 @@ export function assemble(
     advance: overrideKind(engine),
     'auto-deploy': autoDeployKind(engine),
     verification: verificationKind(engine),
+    calendar: calendarKind(engine),
     ...remediationKinds(engine),
   };
   const approvals = new Approvals({ ...core, settings: config.approvals, kinds });

@@ -4,6 +4,7 @@ import { CLOUD_NAMES, CLOUDS } from '../../core/cloud.js';
 import { LIMITS } from '../../core/limits.js';
 import { Problem } from '../../core/problem.js';
 import { templateSeedSchema } from '../../core/rollouts/templates/seed-schema.js';
+import { freezesSchema, timeZoneSchema } from './calendar-config.js';
 import { catalogueSchema } from './catalogue-config.js';
 import { describeIssues, plainWords } from './config-problems.js';
 import { alongsideOthers, guid, https, secureUrl, text } from './config-values.js';
@@ -136,9 +137,12 @@ export const configSchema = z
           .positive()
           .max(24 * 365)
           .default(72),
+        remindAfterHours: z.number().positive().default(4),
         allowSelfApproval: z.boolean().default(false),
       })
       .prefault({}),
+    timeZone: timeZoneSchema,
+    freezes: freezesSchema,
     templates: z.record(text, templateSeedSchema).default({}),
     defaultTemplate: text.optional(),
     teams: teams.optional(),

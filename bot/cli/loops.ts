@@ -2,7 +2,9 @@ import { join } from 'node:path';
 import { escalateDue } from '../../core/alerts/alerts.js';
 import { OnCallRoster } from '../../core/alerts/on-call.js';
 import type { ChangeKinds } from '../../core/approvals/change.js';
+import { remindDue } from '../../core/approvals/reminders.js';
 import { checkDueTracks } from '../../core/apps/updates/update-check.js';
+import { freezeWatch } from '../../core/calendar/watch.js';
 import { SECOND } from '../../core/clock.js';
 import type { Background } from '../../core/jobs/background.js';
 import { CleanUps } from '../../core/jobs/clean-up.js';
@@ -56,6 +58,8 @@ export function addLoops({ config, services, kinds, background, role }: LoopPart
   background.loop('held jobs', heldJobWatch(services));
   background.loop('template seeds', templateSeeding(services, config));
   background.loop('expiry', () => approvals.expireDue());
+  background.loop('reminders', () => remindDue(services, config.approvals, config.roles.approver));
+  background.loop('freezes', freezeWatch(services));
   background.loop('sync', () => sync.startDue());
   background.loop('health', () => monitor.startDue());
   background.loop('escalation', () => escalateDue(services, channels));

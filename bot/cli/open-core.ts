@@ -76,6 +76,10 @@ export async function openCore(config: Config, surroundings: Surroundings): Prom
     graph,
     directory: new Directory(graph),
     publishing: config.publishing,
+    calendar: {
+      timeZone: config.timeZone,
+      freezes: Object.entries(config.freezes).map(([name, days]) => ({ name, days })),
+    },
     dispatcher,
     cloud: CLOUDS[config.cloud],
     psadt: config.psadt,

@@ -17,10 +17,12 @@ import { numberIn } from './words.js';
 export const VARIANT_OPTIONS: Record<string, OptionSpec> = {
   arch: { value: 'architecture', help: 'Which one, when several are published.' },
   locale: { value: 'tag', help: 'Which language, when several are published.' },
+  scope: { value: 'machine|user', help: 'Which scope, when both are published.' },
 };
 
 export function trackName({ words, options }: Call): TrackName {
-  return { app: words.join(' '), arch: options.arch?.[0], locale: options.locale?.[0] };
+  const [arch, locale, scope] = Object.keys(VARIANT_OPTIONS).map((name) => options[name]?.[0]);
+  return { app: words.join(' '), arch, locale, scope };
 }
 
 /** Throws a `Problem` when no app has that name. */

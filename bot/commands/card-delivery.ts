@@ -8,11 +8,13 @@ import {
   dropCard,
   dueCards,
   markShown,
+  messagesShowing,
   postpone,
   type TrackedCard,
 } from '../../core/store/outbox.js';
 import { type ChatPlatform, DeliveryFailure } from './chat-platform.js';
 import { drawTopic } from './topics/index.js';
+import { parentOf } from './topics/threads.js';
 
 const LONGEST_WAIT = 2 * MINUTE;
 /** A bar may be lifted, by inviting the bot back, so it is tried for about a week. */
@@ -31,8 +33,11 @@ async function deliver(core: Core, platform: ChatPlatform): Promise<void> {
   for (const tracked of await dueCards(store.db, platform.name, clock.now())) {
     if (signal.aborted) return;
     try {
-      const message = await show(core, platform, tracked);
-      await store.write((tx) => markShown(tx, tracked, message));
+      const { card, isFinal } = await drawTopic(core, tracked.topic);
+      const message = await show(core, platform, tracked, card);
+      await store.write((tx) =>
+        isFinal ? dropCard(tx, tracked) : markShown(tx, tracked, message),
+      );
     } catch (error) {
       if (error instanceof Interruption) throw error;
       const failure = error instanceof DeliveryFailure ? error : undefined;
@@ -51,18 +56,27 @@ async function deliver(core: Core, platform: ChatPlatform): Promise<void> {
   }
 }
 
-async function show(core: Core, platform: ChatPlatform, tracked: TrackedCard): Promise<string> {
-  const card = await drawTopic(core, tracked.topic);
+async function show(
+  core: Core,
+  platform: ChatPlatform,
+  tracked: TrackedCard,
+  card: Card,
+): Promise<string> {
   try {
-    return await place(platform, tracked, card);
+    return await place(core, platform, tracked, card);
   } catch (error) {
     if (!(error instanceof DeliveryFailure && error.kind === 'unfit')) throw error;
     core.log.error({ err: error, topic: tracked.topic }, 'A card was refused; sending a short one');
-    return place(platform, tracked, standInCard(card));
+    return place(core, platform, tracked, standInCard(card));
   }
 }
 
-async function place(platform: ChatPlatform, tracked: TrackedCard, card: Card): Promise<string> {
+async function place(
+  core: Core,
+  platform: ChatPlatform,
+  tracked: TrackedCard,
+  card: Card,
+): Promise<string> {
   if (tracked.message !== null) {
     try {
       await platform.update(tracked.message, card);
@@ -71,5 +85,21 @@ async function place(platform: ChatPlatform, tracked: TrackedCard, card: Card): 
       if (!(error instanceof DeliveryFailure && error.kind === 'deleted')) throw error;
     }
   }
-  return platform.post(tracked.address, card);
+  const thread = await threadFor(core, platform, tracked);
+  if (!thread) return platform.post(tracked.address, card);
+  return platform.post(thread, card).catch((error: unknown) => {
+    if (!(error instanceof DeliveryFailure && error.kind === 'deleted')) throw error;
+    return platform.post(tracked.address, card);
+  });
+}
+
+/** One piece of work keeps to one thread, unless someone asked for this card in another. */
+async function threadFor(
+  { store: { db } }: Core,
+  platform: ChatPlatform,
+  { topic, address }: TrackedCard,
+): Promise<string | undefined> {
+  const parent = await parentOf(db, topic);
+  const messages = parent ? await messagesShowing(db, parent, platform.name) : [];
+  return messages.map((message) => platform.threadWithin(address, message)).find(Boolean);
 }

@@ -13,6 +13,8 @@ export interface ChatPlatform {
   /** Returns the message, for `update`. */
   post(address: string, card: Card): Promise<string>;
   update(message: string, card: Card): Promise<void>;
+  /** The address of that message's thread, if `address` is its whole channel. */
+  threadWithin(address: string, message: string): string | undefined;
 }
 
 /** A verified command or click. */

@@ -1,6 +1,5 @@
-import { type Button, type Card, commandButton } from '../../cards/card.js';
-import { packageItem } from '../../cards/views/catalogue.js';
-import { noticeCard, problemCard } from '../../cards/views/notices.js';
+import type { Card } from '../../cards/card.js';
+import { noticeCard } from '../../cards/views/notices.js';
 import { listed } from '../../cards/wording.js';
 import {
   holdsAny,
@@ -17,12 +16,13 @@ import { redact } from '../../core/redact.js';
 import { type Actor, audit } from '../../core/store/audit.js';
 import { Interruption } from '../../core/store/database.js';
 import type { Platform } from '../../core/store/schema.js';
-import { UnknownPackage } from '../../core/winget/catalogue.js';
 import { DeliveryFailure, type Dialog, type Incoming, type OutgoingFile } from './chat-platform.js';
 import { type Command, type Invocation, type Services, whoMay } from './command.js';
 import { sendable, verifyAttachmentCount } from './file-transfer.js';
 import { parseClicked, parseTyped } from './parse.js';
+import { purposeOf } from './purpose.js';
 import { NEVER_LIMITED, type RateLimit } from './rate-limit.js';
+import { refusalCard } from './refusal.js';
 import { Turnstile } from './turnstile.js';
 
 const ANSWER_ATTEMPTS = 4;
@@ -127,7 +127,7 @@ export class Dispatcher {
     const isInOps = opsChannels.some(({ address }) => address === incoming.channelAddress);
     const call = {
       ...invocation,
-      person,
+      person: { ...person, purpose: purposeOf(invocation) },
       place,
       channel: { ...place, address: incoming.channelAddress },
       opsChannels,
@@ -141,7 +141,7 @@ export class Dispatcher {
   }
 
   private async refuse(incoming: Incoming, actor: Actor, error: unknown): Promise<void> {
-    const { store, log } = this.services;
+    const { commands, store, log } = this.services;
     if (!(error instanceof Problem) || error.cause) log.error({ err: error }, 'Command failed');
     const { input } = incoming;
     const request = error instanceof RequestRefusal ? error.request : undefined;
@@ -161,7 +161,7 @@ export class Dispatcher {
     await store
       .write((tx) => audit(tx, entry))
       .catch((err: unknown) => log.error({ err, entry }, 'Could not audit a refusal'));
-    await this.tell(incoming, refusalCard(error));
+    await this.tell(incoming, refusalCard(commands, error, peek(commands, input)));
   }
 
   /** Answers the sender alone. */
@@ -210,18 +210,4 @@ function verifyAllowed(person: Person, command: Pick<Command, 'name' | 'roles'>)
     `${person.name}, you are not allowed to use "${command.name}".`,
     `It is for ${whoMay(command)}, and ${held}. Ask someone who may, or the bot's operator.`,
   );
-}
-
-function refusalCard(error: unknown): Card {
-  const card = problemCard(explain(error), nextSteps(error));
-  if (error instanceof UnknownPackage) card.blocks.push(...error.candidates.map(packageItem));
-  return card;
-}
-
-function nextSteps(error: unknown): Button[] {
-  if (error instanceof RequestRefusal) {
-    const id = error.request.replacedBy ?? error.request.id;
-    return [commandButton(`Show request ${id}`, 'pending', String(id))];
-  }
-  return explain(error).code === 'unknown-command' ? [commandButton('Help', 'help')] : [];
 }

@@ -5,6 +5,7 @@ import { LIMITS } from '../../core/limits.js';
 import { nearest } from '../../core/nearest.js';
 import { Problem } from '../../core/problem.js';
 import { type Command, type Invocation, usageOf } from './command.js';
+import { verifyOneMeaning, withOwnName, withoutNoun } from './phrases.js';
 import { splitWords } from './words.js';
 
 const actionSchema = z.object({
@@ -14,14 +15,25 @@ const actionSchema = z.object({
   inPlace: z.boolean().default(false),
 });
 
+/** Input that does not fit the grammar of `command`, or that was probably meant to be it. */
+export class Unparsed extends Problem {
+  readonly command: Command | undefined;
+
+  constructor(code: string, message: string, remedy: string, command: Command | undefined) {
+    super(code, message, remedy);
+    this.command = command;
+  }
+}
+
 export function parseTyped(commands: readonly Command[], typed: string): Invocation {
   verifyLength(typed);
-  const words = splitWords(typed);
+  const words = withOwnName(splitWords(typed));
+  verifyOneMeaning(words);
   const command = findCommand(commands, words.length > 0 ? words : ['help']);
   // A family's name alone means its list, and then only one word was the command's.
   const rest = words.slice(words[1]?.startsWith('--') ? 1 : command.name.split(' ').length);
   if (rest.includes('--help')) return parseTyped(commands, `help ${command.name}`);
-  return verified(readOptions(command, rest));
+  return verified(readOptions(command, withoutNoun(rest)));
 }
 
 /** A button's data comes from the client, so it is checked like anything typed. */
@@ -65,12 +77,13 @@ export function findCommand(commands: readonly Command[], words: string[]): Comm
   const meant = named(
     family.length > 0 ? (nearest(typed, family) ?? family[0]) : nearest(typed, names),
   );
-  throw new Problem(
+  throw new Unparsed(
     'unknown-command',
     `Unknown command "${shorten(typed, 40)}".`,
     meant
       ? `Did you mean "${meant.name}"? Example: ${meant.example}`
       : 'Type "help" for the commands. Example: search firefox',
+    meant,
   );
 }
 
@@ -177,7 +190,8 @@ function verified(invocation: Invocation): Invocation {
 }
 
 function misuse(command: Command, message: string): Problem {
-  return new Problem('usage', message, `Usage: ${usageOf(command)}. Example: ${command.example}`);
+  const remedy = `Usage: ${usageOf(command)}. Example: ${command.example}`;
+  return new Unparsed('usage', message, remedy, command);
 }
 
 function missingValue(command: Command, name: string): Problem {
@@ -195,9 +209,10 @@ function unknownOption(command: Command, typed: string): Problem {
     hasOption(command, 'args') && !meant
       ? " An installer's own switches go in quotes: --args '--a --b'."
       : '';
-  return new Problem(
+  return new Unparsed(
     'unknown-option',
     `Unknown option ${shorten(flag, 40)} for "${command.name}".`,
     `${meant ? `Did you mean --${meant}?` : hint}${quoting} Example: ${command.example}`,
+    command,
   );
 }

@@ -8,6 +8,7 @@ export const NEVER_LIMITED: readonly string[] = [
   'cancel',
   'rollback',
   'acknowledge',
+  'freeze add',
   'remediation rollback',
   'remediation exclude',
 ];

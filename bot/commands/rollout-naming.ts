@@ -1,6 +1,11 @@
 // How a command names a rollout, and what it means to have come from an alert's button.
+
+import { standing } from '../../cards/views/rollout.js';
 import { type Alert, acknowledge, alertsOf, refreshAlerts } from '../../core/alerts/alerts.js';
+import { Ambiguity, type Candidate } from '../../core/ambiguity.js';
 import type { Asker } from '../../core/approvals/approvals.js';
+import { payloadOf } from '../../core/apps/rings/payload.js';
+import { getTrack } from '../../core/apps/tracks.js';
 import { Problem } from '../../core/problem.js';
 import { isUnfinished, type Rollout } from '../../core/rollouts/rollout.js';
 import { getRollout, newestInLane } from '../../core/rollouts/rollouts.js';
@@ -33,11 +38,26 @@ export async function rolloutNamed(db: Db, call: Call): Promise<Rollout> {
       `${name} has no rollout.`,
       'One begins when its job completes. Type "jobs" to see those.',
     );
-  throw new Problem(
+  throw new Ambiguity(
     'ambiguous-rollout',
     `${name} has ${others.length + 1} rollouts.`,
     `Name one by its number: ${[only, ...others].map((rollout) => `"${call.command.name} ${rollout.id}"`).join(' or ')}.`,
+    await Promise.all([only, ...others].map((rollout) => candidateOf(db, rollout))),
   );
+}
+
+/** Rollouts of one package's variants have the same title. */
+async function candidateOf(db: Db, rollout: Rollout): Promise<Candidate> {
+  const track = rollout.kind === 'app' && (await getTrack(db, payloadOf(rollout).trackId));
+  const what = track
+    ? `${track.packageId} (${track.architecture}, ${track.locale}, ${track.scope})`
+    : 'Remediation';
+  const { id, title } = rollout;
+  return {
+    title: `Rollout ${id}: ${title}`,
+    detail: `${what} · ${standing(rollout)}`,
+    words: [String(id)],
+  };
 }
 
 export async function alertPressed(db: Db, call: Call): Promise<Alert | undefined> {

@@ -4,6 +4,7 @@ import { acknowledge, alertsHere, alertsOff } from './handlers/alerts.js';
 import { apps, publish, search, show } from './handlers/apps.js';
 import { auditVerify } from './handlers/audit-verify.js';
 import { configure } from './handlers/configure.js';
+import { freezeAdd, freezeLift, freezeList } from './handlers/freezes.js';
 import { help, whoami } from './handlers/general.js';
 import { remediationDeploy } from './handlers/remediation-deploy.js';
 import { remediationDiagnose } from './handlers/remediation-diagnose.js';
@@ -18,7 +19,12 @@ import { remediationReport } from './handlers/remediation-report.js';
 import { remediationRun } from './handlers/remediation-run.js';
 import { remediationExclude, remediationRollback } from './handlers/remediation-stop.js';
 import { advance, cancel, halt, pause, resume, rollouts, status } from './handlers/rollouts.js';
-import { autoDeploySetting, settings, verificationSetting } from './handlers/settings.js';
+import {
+  autoDeploySetting,
+  settings,
+  timeZoneSetting,
+  verificationSetting,
+} from './handlers/settings.js';
 import { templateImport } from './handlers/template-import.js';
 import {
   templateCreate,
@@ -54,6 +60,9 @@ export const COMMANDS: readonly Command[] = [
   halt,
   cancel,
   acknowledge,
+  freezeList,
+  freezeAdd,
+  freezeLift,
   templateList,
   templateShow,
   templateCreate,
@@ -89,4 +98,5 @@ export const COMMANDS: readonly Command[] = [
   settings,
   autoDeploySetting,
   verificationSetting,
+  timeZoneSetting,
 ];

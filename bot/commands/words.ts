@@ -1,4 +1,5 @@
 import { Problem } from '../../core/problem.js';
+import { withoutCourtesies } from './phrases.js';
 
 /** Undoes what chat clients and word processors do to typed text. */
 function straighten(typed: string): string {
@@ -9,7 +10,13 @@ function straighten(typed: string): string {
     .replace(/(?<=^|\s)-?[\u2012-\u2015]-?(?=[a-z])/gi, '--')
     .replace(/\s/g, ' ')
     .trim()
-    .replace(/^(`+)([^`]*)\1$/, '$2');
+    .replace(/^([*_])(\S.*)\1$/, '$2');
+}
+
+/** A whole command may be set as code, with or without its courtesies. */
+function bare(typed: string): string {
+  const line = withoutCourtesies(straighten(typed)).replace(/^(`+)([^`]*)\1$/, '$2');
+  return withoutCourtesies(line.trim());
 }
 
 const QUOTED = /(--[\w-]+=)?(["'`])(.*?)\2(?= |$)/y;
@@ -20,7 +27,7 @@ const BARE = /(?:[^ "]|(?<=[^ ])"[^"]*")+(?= |$)/y;
  * quotes inside a word, as in `DIR="C:\My Apps"`, belong to the installer and are kept.
  */
 export function splitWords(typed: string): string[] {
-  const line = straighten(typed);
+  const line = bare(typed);
   const words: string[] = [];
   let position = 0;
   const match = (pattern: RegExp): RegExpExecArray | null => {

@@ -12,10 +12,16 @@ const addressSchema = z.object({
   thread: z.string().optional(),
   /** Who asked. A slash command works in channels that the bot cannot post to. */
   user: z.string().optional(),
+  /** A reply that its reader is not waiting for in the thread is shown in the channel too. */
+  isBroadcast: z.boolean().optional(),
 });
 export type SlackAddress = z.infer<typeof addressSchema>;
 
-const messageSchema = z.object({ channel: z.string(), ts: z.string() });
+const messageSchema = z.object({
+  channel: z.string(),
+  ts: z.string(),
+  thread: z.string().optional(),
+});
 export type SlackMessage = z.infer<typeof messageSchema>;
 
 const BARRED = [
@@ -26,7 +32,14 @@ const BARRED = [
   'restricted_action',
 ];
 const UNFIT = ['invalid_blocks', 'invalid_blocks_format', 'msg_too_long', 'msg_blocks_too_long'];
-const DELETED = ['not_found', 'message_not_found', 'cant_update_message', 'edit_window_closed'];
+const DELETED = [
+  'not_found',
+  'thread_not_found',
+  'cannot_reply_to_message',
+  'message_not_found',
+  'cant_update_message',
+  'edit_window_closed',
+];
 
 export class SlackSender implements ChatPlatform {
   readonly name = 'slack';
@@ -49,20 +62,32 @@ export class SlackSender implements ChatPlatform {
   async post(address: string, card: Card): Promise<string> {
     const to = addressSchema.parse(JSON.parse(address));
     const message = await this.render(card);
-    const sent = await orDirectly(to, ({ channel, thread }) =>
-      this.chat.postMessage({
+    const sent = await orDirectly(to, async ({ channel, thread, isBroadcast }) => {
+      const reply =
+        thread === undefined
+          ? {}
+          : { thread_ts: thread, ...(isBroadcast && { reply_broadcast: true as const }) };
+      const answer = await this.chat.postMessage({
         channel,
-        thread_ts: thread,
         unfurl_links: false,
+        ...reply,
         ...message,
-      }),
-    );
+      });
+      return { ...answer, thread };
+    });
     return JSON.stringify(messageSchema.parse(sent));
   }
 
   async update(message: string, card: Card): Promise<void> {
-    const target = messageSchema.parse(JSON.parse(message));
-    await translated(this.chat.update({ ...target, ...(await this.render(card)) }));
+    const { channel, ts } = messageSchema.parse(JSON.parse(message));
+    await translated(this.chat.update({ channel, ts, ...(await this.render(card)) }));
+  }
+
+  threadWithin(address: string, message: string): string | undefined {
+    const to = addressSchema.parse(JSON.parse(address));
+    const { channel, ts, thread = ts } = messageSchema.parse(JSON.parse(message));
+    if (to.thread || to.channel !== channel || isDirectChannel(channel)) return undefined;
+    return JSON.stringify({ ...to, thread, isBroadcast: true } satisfies SlackAddress);
   }
 
   async whisper(to: SlackAddress & { user: string }, card: Card): Promise<void> {

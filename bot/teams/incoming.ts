@@ -1,9 +1,9 @@
 import { type Activity, TurnContext } from 'botbuilder';
-import { decodeHTMLStrict } from 'entities';
 import { z } from 'zod';
 import type { Identity } from '../../core/approvals/access.js';
 import { Problem } from '../../core/problem.js';
 import type { ChatPlatform, Incoming } from '../commands/chat-platform.js';
+import { typedText } from './markup.js';
 import { channelAddress, type TeamsAddress, type TeamsMessage } from './sender.js';
 
 /** A button's own data, with the card's inputs merged in beside it. */
@@ -60,7 +60,7 @@ function inputOf(activity: Activity, where: TeamsAddress): Incoming['input'] | u
   const submitted = clickSchema.safeParse(activity.value).data;
   if (submitted) return clickOf(submitted, activity, where);
   const typed = activity.text ? TurnContext.removeRecipientMention(activity) : '';
-  return { typed: decodeHTMLStrict(typed.replace(/<\/?(p|br|div)\s*\/?>/gi, ' ')) };
+  return { typed: typedText(typed) };
 }
 
 function clickOf(

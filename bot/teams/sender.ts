@@ -127,6 +127,16 @@ export class TeamsSender implements ChatPlatform {
     );
   }
 
+  threadWithin(address: string, message: string): string | undefined {
+    const channel = addressSchema.parse(JSON.parse(address));
+    const { serviceUrl, conversationId } = messageSchema.parse(JSON.parse(message));
+    const isWithin =
+      channel.isChannel && conversationId.startsWith(`${channel.conversationId};messageid=`);
+    return isWithin
+      ? JSON.stringify({ serviceUrl, conversationId } satisfies TeamsAddress)
+      : undefined;
+  }
+
   /** The bot's own chat with a member of the conversation. */
   async openChat(from: TeamsAddress, userId: string): Promise<TeamsAddress> {
     const { appId, tenantId } = this.settings;

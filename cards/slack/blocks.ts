@@ -46,7 +46,7 @@ export function cardToSlackMessage(
 export function cardToSlackBlocks(card: Card, userIds: UserIds = new Map()): SlackBlock[] {
   const blocks: SlackBlock[] = [
     { type: 'header', text: plain(SIGNS[card.tone] + card.title, LIMITS.header) },
-    ...(card.mentions?.length ? [mentionLine(card.mentions, userIds)] : []),
+    ...(card.mentions?.length ? [mentionLine(card.mentions, userIds, card.mentionedAs)] : []),
     ...card.blocks.flatMap((block, index) => toBlocks(block, `${index}`)),
   ];
   if (card.buttons?.length) {
@@ -60,13 +60,13 @@ function formOpener({ title, tone }: Card, action: Action): Card {
   return { title, tone, blocks: [], buttons: [{ label: 'Open form', style: 'primary', action }] };
 }
 
-function mentionLine(mentions: Mention[], userIds: UserIds): SlackBlock {
+function mentionLine(mentions: Mention[], userIds: UserIds, label = 'On-call'): SlackBlock {
   const people = mentions.slice(0, MOST_MENTIONS).flatMap(({ entraId, name }) => {
     const id = userIds.get(entraId);
     return id ? [...run(' '), { type: 'user', user_id: id }] : run(` @${shorten(name, 64)}`);
   });
   const more = mentions.length - MOST_MENTIONS;
-  return richText(paragraph(run('On-call:'), people, more > 0 ? run(` and ${more} more`) : []));
+  return richText(paragraph(run(`${label}:`), people, more > 0 ? run(` and ${more} more`) : []));
 }
 
 function toBlocks(block: Block, id: string): SlackBlock[] {

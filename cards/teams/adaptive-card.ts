@@ -23,7 +23,7 @@ const COLOURS: Record<Tone, string> = {
 const BUTTON_STYLES = { primary: 'positive', danger: 'destructive' };
 
 export function cardToAdaptiveCard(card: Card): object {
-  const mentions = card.mentions?.length ? mentionLine(card.mentions) : undefined;
+  const mentions = card.mentions?.length ? mentionLine(card.mentions, card.mentionedAs) : undefined;
   const save: Button[] = card.form
     ? [{ label: 'Save', style: 'primary', action: card.form.submit }]
     : [];

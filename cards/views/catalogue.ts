@@ -1,10 +1,19 @@
 import type { PackageSummary } from '../../core/winget/catalogue.js';
 import type { Manifest } from '../../core/winget/manifest.js';
-import { type Block, type Card, commandButton, facts, note, text, warning } from '../card.js';
+import {
+  type Block,
+  type Button,
+  type Card,
+  commandButton,
+  facts,
+  note,
+  text,
+  warning,
+} from '../card.js';
 import { count, oneLine } from '../wording.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
 
-export function packageItem(found: PackageSummary): Block {
+export function packageItem(found: PackageSummary, button?: Button): Block {
   return {
     kind: 'item',
     title: oneLine(found.name, 120),
@@ -12,7 +21,7 @@ export function packageItem(found: PackageSummary): Block {
       `${found.id} · ${found.version} · ${oneLine(found.publisher, 80)}`,
       oneLine(found.description, 160),
     ].filter(Boolean),
-    button: commandButton('Show', 'show', found.id),
+    button: button ?? commandButton('Show', 'show', found.id),
   };
 }
 
@@ -36,7 +45,11 @@ export function searchCard(packages: PackageSummary[], paging: Paging, isPopular
   return {
     title: isPopular ? 'Popular packages' : `${count(paging.total, 'package')} ${where}`,
     tone: 'neutral',
-    blocks: [...packages.map(packageItem), ...(isPopular ? [origin] : []), ...pageNote(paging)],
+    blocks: [
+      ...packages.map((found) => packageItem(found)),
+      ...(isPopular ? [origin] : []),
+      ...pageNote(paging),
+    ],
     buttons: pageButtons(paging),
   };
 }
@@ -106,6 +119,7 @@ export function packageCard({ manifest, versions, choices, obstacle }: PackageVi
       label: 'Required for',
       hint: 'An Entra group, or leave empty',
     },
+    { kind: 'input', name: 'reason', label: 'Reason or ticket', hint: 'Optional' },
     note('Publish asks for approval. Nothing reaches Intune before that.'),
   );
   const action = {

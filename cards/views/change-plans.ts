@@ -120,14 +120,18 @@ export function overridePlanView(plan: OverridePlan, { gate, rings }: OverrideFa
   const targets = oneLine(plan.assigns.map((ring) => ringTargets(ring)).join('; '), 600);
   const evidence = rings.flatMap(({ name, evidence, verdict }): Block[] => [
     ...(evidence ? [healthBar(evidence, name)] : []),
-    warning(`${name}: ${verdictSentence(verdict, evidence, gate)}`),
+    (verdict?.health === 'healthy' ? text : warning)(
+      `${name}: ${verdictSentence(verdict, evidence, gate)}`,
+    ),
   ]);
+  const freeze = plan.freeze ? [warning(`This overrules the freeze "${plan.freeze}".`)] : [];
   if (plan.action === 'advance') {
     return {
       verbs: { ask: 'advance', doing: 'Advancing', done: 'Advanced' },
       summary: [
+        ...freeze,
         text(
-          `Overrules the gate of rollout ${plan.rolloutId}, and ${targets ? `opens the next ring: ${targets}` : 'completes it'}.`,
+          `Overrules the ${rings.every(({ verdict }) => verdict?.health === 'healthy') ? 'schedule' : 'gate'} of rollout ${plan.rolloutId}, and ${targets ? `opens the next ring: ${targets}` : 'completes it'}.`,
         ),
       ],
       detail: evidence,
@@ -136,6 +140,7 @@ export function overridePlanView(plan: OverridePlan, { gate, rings }: OverrideFa
   return {
     verbs: { ask: 'resume', doing: 'Resuming', done: 'Resumed' },
     summary: [
+      ...freeze,
       text(`Overrules the automatic pause of rollout ${plan.rolloutId}.`),
       facts([
         [

@@ -46,7 +46,53 @@ export const STAGES: Record<JobStage, { label: string; from: number; to: number 
 export function requestCard(view: RequestView): Card {
   if (view.request.state === 'pending') return approvalCard(view);
   if (view.job) return jobCard(view, view.job);
-  return view.request.state === 'approved' ? appliedCard(view) : closedCard(view);
+  return view.request.state === 'approved'
+    ? appliedCard(view)
+    : askingWhy(closedCard(view), view.request);
+}
+
+/** Such as "publish Acme Pad 2.0". */
+export function askedFor(request: ChangeRequest, { verbs }: PlanView): string {
+  return `${verbs.ask} ${name(request)}`;
+}
+
+/** The head of a cancelled job's card, without its plan. */
+export function jobReceiptCard(view: RequestView): Card {
+  const { title, tone } = requestCard(view);
+  const { id } = view.request;
+  const cleanUp = view.job?.cleanUp;
+  return {
+    title,
+    tone,
+    blocks: cleanUp ? cleanUpBlocks(cleanUp) : [],
+    buttons: [commandButton('Show', 'jobs', String(id))],
+  };
+}
+
+/** A rejection acts at once, and asks for its reason afterwards. */
+export function askingWhy(
+  card: Card,
+  { id, state, reason, closedBy, requester }: ChangeRequest,
+): Card {
+  if (state !== 'rejected' || reason) return card;
+  const label = `${closedBy}, why did you reject it?`;
+  const hint = `${requester.name} will see this`;
+  return {
+    ...card,
+    blocks: [
+      ...card.blocks.slice(0, 1),
+      { kind: 'input', name: 'reason', label, hint },
+      ...card.blocks.slice(1),
+    ],
+    buttons: [commandButton('Give reason', 'reject', String(id))],
+  };
+}
+
+export function purposeFacts({ requester: { purpose } }: ChangeRequest): Block {
+  return facts([
+    ['Ticket', purpose?.ticket],
+    ['Reason', purpose?.reason],
+  ]);
 }
 
 export function approvalNote(request: ChangeRequest): Block {
@@ -76,7 +122,7 @@ function approvalCard({ request, plan }: RequestView): Card {
   const decide = { words: [String(id)], options: { digest } };
   const soFar = approvals.length > 0 ? ` (${approverNames(request)})` : '';
   return {
-    title: `Approval needed: ${plan.verbs.ask} ${name(request)}`,
+    title: `Approval needed: ${askedFor(request, plan)}`,
     tone: 'accent',
     blocks: [
       ...plan.summary,
@@ -110,7 +156,7 @@ function closedCard({ request, plan }: RequestView): Card {
   };
   const [heading, detail] = endings[state] ?? [state, ''];
   return {
-    title: `${heading}: ${plan.verbs.ask} ${name(request)}`,
+    title: `${heading}: ${askedFor(request, plan)}`,
     tone: 'neutral',
     blocks: [
       text(detail),
@@ -147,7 +193,7 @@ function jobCard({ request, plan, resultButtons }: RequestView, job: Job): Card 
   }
   if (job.failure && job.cleanUp) {
     return {
-      title: `Cancelled: ${plan.verbs.ask} ${name(request)}`,
+      title: `Cancelled: ${askedFor(request, plan)}`,
       tone: 'neutral',
       blocks: [
         bar('bad', `Failed at: ${label}`),
@@ -162,7 +208,7 @@ function jobCard({ request, plan, resultButtons }: RequestView, job: Job): Card 
     const isCorrected = isReplaced && job.failure.code === 'plan-contradicted';
     const successor = `Request ${request.replacedBy} ${isCorrected ? 'asks again with a corrected plan' : 'has taken its place'}.`;
     return {
-      title: `${isCorrected ? 'Stopped:' : 'Failed to'} ${plan.verbs.ask} ${name(request)}`,
+      title: `${isCorrected ? 'Stopped:' : 'Failed to'} ${askedFor(request, plan)}`,
       tone: isReplaced ? 'neutral' : 'bad',
       blocks: [
         bar('bad', `${isCorrected ? 'Stopped' : 'Failed'} at: ${label}`),

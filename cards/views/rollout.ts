@@ -1,3 +1,4 @@
+import type { Frost } from '../../core/calendar/calendar.js';
 import type { Explanation } from '../../core/problem.js';
 import type { Rollout } from '../../core/rollouts/rollout.js';
 import {
@@ -11,6 +12,7 @@ import {
   warning,
 } from '../card.js';
 import { count, oneLine, shorten, when } from '../wording.js';
+import { frostSentence } from './freezes.js';
 import { healthBar, verdictSentence } from './health.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
 
@@ -19,6 +21,8 @@ export interface RolloutView {
   /** When each ring opened, or could open at the earliest. */
   dates: Date[];
   nextStepDue: Date;
+  /** The freeze that keeps its next ring shut. */
+  frost: Frost | undefined;
   /** Such as "Rolling out". */
   verb: string;
   /** What its kind means for devices, in this state. */
@@ -66,8 +70,7 @@ export function rolloutCard(view: RolloutView, more: Block[] = []): Card {
     title,
     tone,
     blocks: [
-      text(nextStep(view)),
-      ...intuneBlocks(view),
+      ...outlook(view),
       ...(progress.unreadable && !progress.ended
         ? [warning(`Health cannot be read. ${shorten(progress.unreadable.why.cause, 400)}`)]
         : []),
@@ -79,6 +82,20 @@ export function rolloutCard(view: RolloutView, more: Block[] = []): Card {
     ],
     buttons: [...controls(rollout), ...view.buttons],
   };
+}
+
+/** The head of the rollout's card, without its rings. */
+export function receiptCard(view: RolloutView): Card {
+  const { title, tone, buttons = [] } = rolloutCard(view);
+  const status = commandButton('Status', 'status', String(view.rollout.id));
+  return { title, tone, blocks: outlook(view), buttons: [...buttons, status] };
+}
+
+function outlook(view: RolloutView): Block[] {
+  const { frost } = view;
+  const held =
+    frost && `${frostSentence(frost)} No ring opens before then, unless "advance" is approved.`;
+  return [text(nextStep(view)), ...(held ? [text(held)] : []), ...intuneBlocks(view)];
 }
 
 export function isAboutApproval(why: Explanation | undefined): boolean {

@@ -2,6 +2,7 @@ import type { PublishedApp } from '../../core/apps/published-apps.js';
 import type { Track } from '../../core/apps/tracks.js';
 import type { Offer } from '../../core/apps/updates/offers.js';
 import type { UpdateStatus } from '../../core/apps/updates/update-status.js';
+import type { Frost } from '../../core/calendar/calendar.js';
 import {
   type Action,
   type Block,
@@ -12,17 +13,23 @@ import {
   text,
 } from '../card.js';
 import { count, oneLine, when } from '../wording.js';
+import { frostSentence } from './freezes.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
 
 export function trackAction(command: string, track: Track, more: Action['options'] = {}): Action {
   return {
     command,
     words: [track.packageId],
-    options: { arch: track.architecture, locale: track.locale, ...more },
+    options: { arch: track.architecture, locale: track.locale, scope: track.scope, ...more },
   };
 }
 
-export function offerCard(offer: Offer, track: Track, published: string): Card {
+export function offerCard(
+  offer: Offer,
+  track: Track,
+  published: string,
+  heldBy: Frost | undefined,
+): Card {
   const { version, state, closedBy } = offer;
   const name = `${oneLine(track.name, 100)} ${version}`;
   if (state !== 'open') {
@@ -40,6 +47,7 @@ export function offerCard(offer: Offer, track: Track, published: string): Card {
         ['Package', `${track.packageId} (${track.architecture}, ${track.locale})`],
         ['Version', `${published} → ${version}`],
       ]),
+      ...(heldBy ? [text(`${frostSentence(heldBy)} It deploys by itself after that.`)] : []),
     ],
     buttons: [
       { label: 'Deploy', style: 'primary', action: trackAction('update', track, { version }) },

@@ -8,6 +8,7 @@ import {
   addApproval,
   type ChangeRequest,
   closeRequest,
+  explainRejection,
   getRequest,
   insertRequest,
   markReplaced,
@@ -15,7 +16,15 @@ import {
   releaseClaim,
   requestHolding,
 } from './requests.js';
-import { type Decision, duplicateOf, whyNotApprove, whyNotOpen, whyNotReject } from './rules.js';
+import {
+  awaitsReasonFrom,
+  type Decision,
+  duplicateOf,
+  reasonMissing,
+  whyNotApprove,
+  whyNotOpen,
+  whyNotReject,
+} from './rules.js';
 
 export interface ApprovalSettings {
   required: number;
@@ -53,9 +62,15 @@ export class Approvals {
     const isRevision =
       holder.state === 'pending' &&
       holder.requester.id === asker.actor.id &&
-      holder.digest !== digestOf(draft.plan);
+      (holder.digest !== digestOf(draft.plan) || hasNewPurpose(holder, asker.actor));
     if (!isRevision) throw duplicateOf(holder);
-    await closeRequest(tx, holder, 'stale', asker.actor, `${asker.actor.name} changed the plan.`);
+    await closeRequest(
+      tx,
+      holder,
+      'stale',
+      asker.actor,
+      `${asker.actor.name} changed the request.`,
+    );
     const revised = await this.open(tx, draft, asker);
     await markReplaced(tx, holder.id, revised.id);
     return revised;
@@ -98,14 +113,21 @@ export class Approvals {
     return outcome;
   }
 
+  /** It acts at once. Whoever rejected it without a reason gives one by rejecting it again. */
   async reject(id: number, decision: Decision, reason?: string): Promise<ChangeRequest> {
     await this.expireDue();
     return this.parts.store.write(async (tx) => {
       const request = await getRequest(tx.db, id);
-      const refusal = whyNotReject(request, decision);
-      if (refusal) throw refusal;
-      const state = decision.person.id === request.requester.id ? 'withdrawn' : 'rejected';
-      await closeRequest(tx, request, state, decision.person, reason);
+      const { person } = decision;
+      if (awaitsReasonFrom(request, person)) {
+        if (!reason) throw reasonMissing(request);
+        await explainRejection(tx, request, person, reason);
+      } else {
+        const refusal = whyNotReject(request, decision);
+        if (refusal) throw refusal;
+        const state = person.id === request.requester.id ? 'withdrawn' : 'rejected';
+        await closeRequest(tx, request, state, person, reason);
+      }
       return getRequest(tx.db, id);
     });
   }
@@ -152,6 +174,10 @@ export class Approvals {
     const successor = await this.open(tx, fresh, { actor: request.requester, places });
     await markReplaced(tx, request.id, successor.id);
   }
+}
+
+function hasNewPurpose({ requester }: ChangeRequest, { purpose }: Actor): boolean {
+  return purpose !== undefined && digestOf(purpose) !== digestOf(requester.purpose);
 }
 
 async function expireOverdue(tx: Tx): Promise<void> {

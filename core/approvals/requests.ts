@@ -3,6 +3,7 @@ import type { Selectable } from 'kysely';
 import { Problem } from '../problem.js';
 import { type Actor, audit } from '../store/audit.js';
 import { refreshCards } from '../store/outbox.js';
+import { purposeSchema } from '../store/purpose.js';
 import type { Db, RequestState, RequestsTable } from '../store/schema.js';
 import type { Page, PageRange, Tx } from '../store/store.js';
 import { type Draft, digestOf } from './change.js';
@@ -24,6 +25,7 @@ export interface ChangeRequest {
   createdAt: string;
   expiresAt: string;
   closedBy: string | undefined;
+  closedById: string | undefined;
   reason: string | undefined;
   replacedBy: number | undefined;
 }
@@ -45,12 +47,17 @@ async function toRequest(db: Db, row: Selectable<RequestsTable>): Promise<Change
     digest: row.digest,
     facts: JSON.parse(row.facts),
     state: row.state,
-    requester: { id: row.requester_id, name: row.requester_name },
+    requester: {
+      id: row.requester_id,
+      name: row.requester_name,
+      purpose: row.purpose ? purposeSchema.parse(JSON.parse(row.purpose)) : undefined,
+    },
     approvalsNeeded: row.approvals_needed,
     approvals,
     createdAt: row.created_at,
     expiresAt: row.expires_at,
     closedBy: row.closed_by ?? undefined,
+    closedById: row.closed_by_id ?? undefined,
     reason: row.reason ?? undefined,
     replacedBy: row.replaced_by ?? undefined,
   };
@@ -115,6 +122,7 @@ export async function insertRequest(
       state: 'pending',
       requester_id: terms.requester.id,
       requester_name: terms.requester.name,
+      purpose: terms.requester.purpose ? JSON.stringify(terms.requester.purpose) : null,
       approvals_needed: terms.approvalsNeeded,
       created_at: tx.now,
       expires_at: terms.expiresAt.toISOString(),
@@ -163,7 +171,13 @@ export async function closeRequest(
 ): Promise<void> {
   await tx.db
     .updateTable('requests')
-    .set({ state, closed_at: tx.now, closed_by: actor.name, reason: reason ?? null })
+    .set({
+      state,
+      closed_at: tx.now,
+      closed_by: actor.name,
+      closed_by_id: actor.id,
+      reason: reason ?? null,
+    })
     .where('id', '=', request.id)
     .execute();
   if (state !== 'approved') await releaseClaim(tx, request.id);
@@ -175,6 +189,24 @@ export async function closeRequest(
     detail: { digest: request.digest, reason },
   });
   await refreshCards(tx, `request:${request.id}`);
+}
+
+export async function explainRejection(
+  tx: Tx,
+  request: ChangeRequest,
+  actor: Actor,
+  reason: string,
+): Promise<void> {
+  const { id, subject } = request;
+  await tx.db.updateTable('requests').set({ reason }).where('id', '=', id).execute();
+  await audit(tx, {
+    actor,
+    action: 'request.explained',
+    subject,
+    requestId: id,
+    detail: { reason },
+  });
+  await refreshCards(tx, `request:${id}`);
 }
 
 export async function releaseClaim(tx: Tx, id: number): Promise<void> {

@@ -105,6 +105,19 @@ export function whyNotReject(
   return whyNotOpen(request) ?? whyNotThisCard(request, decision);
 }
 
+export function awaitsReasonFrom(request: ChangeRequest, person: Person): boolean {
+  return request.state === 'rejected' && !request.reason && request.closedById === person.id;
+}
+
+export function reasonMissing(request: ChangeRequest): RequestRefusal {
+  return new RequestRefusal(
+    request,
+    'already-decided',
+    `was already rejected by ${request.closedBy}, who has not said why.`,
+    `Fill in the reason on its card, or type "reject ${request.id}" followed by it.`,
+  );
+}
+
 export function duplicateOf(holder: ChangeRequest): RequestRefusal {
   return new RequestRefusal(
     holder,

@@ -1,8 +1,10 @@
 // What each kind of app that we make looks like in Intune.
+
 import type { ChangeRequest } from '../approvals/requests.js';
 import type { Win32Definition, Win32Rules } from '../intune/win32-apps.js';
 import { requirementScript } from '../powershell/index.js';
 import type { RolloutSettings } from '../rollouts/settings.js';
+import { purposeLines } from '../store/purpose.js';
 import type { InstallPlan } from './install-plan.js';
 import type { RevertInstall } from './undo/revert-plan.js';
 
@@ -38,9 +40,11 @@ export function installApp(
     displayVersion: version,
     publisher: install.publisher,
     description: install.description,
-    notes:
-      `WinGet package ${id} ${version} (${architecture}, ${locale}).\n` +
+    notes: [
+      `WinGet package ${id} ${version} (${architecture}, ${locale}).`,
       `Request ${request.id}, asked for by ${request.requester.name} and ${approval}.`,
+      ...purposeLines(request.requester.purpose),
+    ].join('\n'),
     informationUrl: install.homepage,
     privacyUrl: install.privacyUrl,
     setupFile: install.setupFile,

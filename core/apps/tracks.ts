@@ -1,8 +1,8 @@
 // A track is one variant of a package, followed from version to version.
 import type { Selectable, Updateable } from 'kysely';
 import { z } from 'zod';
+import { Ambiguity, type Candidate } from '../ambiguity.js';
 import { nearest } from '../nearest.js';
-import { Problem } from '../problem.js';
 import { rolloutSettingsSchema } from '../rollouts/settings.js';
 import type { AutoDeploy, Db, TracksTable } from '../store/schema.js';
 import type { Tx } from '../store/store.js';
@@ -35,11 +35,12 @@ export interface Track {
   checkedAt: string | undefined;
 }
 
-/** How a person names a track. The last two matter only when a package has several. */
+/** How a person names a track. The last three matter only when a package has several. */
 export interface TrackName {
   app: string;
   arch?: string | undefined;
   locale?: string | undefined;
+  scope?: string | undefined;
 }
 
 function toTrack(row: Selectable<TracksTable>): Track {
@@ -85,36 +86,47 @@ export function variantOf({ id, architecture, locale, scope }: InstallPlan): str
   return [id, architecture, locale, scope].join('|').toLowerCase();
 }
 
-export async function tracksNamed(db: Db, { app, arch, locale }: TrackName): Promise<Track[]> {
+export async function tracksNamed(db: Db, name: TrackName): Promise<Track[]> {
+  const { app, arch, locale, scope } = name;
   const all = await listTracks(db);
   const same = (a: string, b: string | undefined): boolean =>
     b === undefined || a.toLowerCase() === b.toLowerCase();
   const byId = all.filter((track) => same(track.packageId, app));
   const named = byId.length > 0 ? byId : all.filter((track) => same(track.name, app));
   const matches = named.filter(
-    (track) => same(track.architecture, arch) && same(track.locale, locale),
+    (track) =>
+      same(track.architecture, arch) && same(track.locale, locale) && same(track.scope, scope),
   );
   if (matches.length > 0) return matches;
-  const meant = nearest(
-    app,
-    all.map(({ packageId }) => packageId),
-  );
-  throw new Problem(
+  const similar = named.length > 0 ? named : resembling(all, app);
+  const meant = named.length > 0 ? `It has ${named.map(spell).join(' and ')}.` : undefined;
+  throw new Ambiguity(
     'unknown-app',
-    `Ringwarden has not published "${[app, arch, locale].filter(Boolean).join(' ')}".`,
-    named.length > 0
-      ? `It has ${named.map(spell).join(' and ')}.`
-      : `${meant ? `Did you mean ${meant}? ` : ''}Type "apps" to see what it has.`,
+    `Ringwarden has not published "${[app, arch, locale, scope].filter(Boolean).join(' ')}".`,
+    meant ??
+      `${similar[0] ? `Did you mean ${similar[0].packageId}? ` : ''}Type "apps" to see what it has.`,
+    similar.map(candidateOf),
   );
+}
+
+function resembling(tracks: Track[], typed: string): Track[] {
+  const namesOf = ({ packageId, name }: Track): string[] => [packageId, name];
+  const holding = tracks.filter((track) =>
+    namesOf(track).some((name) => name.toLowerCase().includes(typed.toLowerCase())),
+  );
+  if (holding.length > 0) return holding;
+  const near = nearest(typed, tracks.flatMap(namesOf));
+  return tracks.filter((track) => near !== undefined && namesOf(track).includes(near));
 }
 
 export async function resolveTrack(db: Db, name: TrackName): Promise<Track> {
   const matches = await tracksNamed(db, name);
   if (matches[0] && matches.length === 1) return matches[0];
-  throw new Problem(
+  throw new Ambiguity(
     'ambiguous-app',
     `"${name.app}" could mean ${matches.length} published apps.`,
-    `Name one of them: ${matches.map(spell).join(', or ')}.`,
+    'Choose one, or name it by its id with --arch, --locale or --scope.',
+    matches.map(candidateOf),
   );
 }
 
@@ -126,6 +138,12 @@ export async function updateTrack(
   await tx.db.updateTable('tracks').set(change).where('id', '=', id).execute();
 }
 
-function spell({ packageId, architecture, locale }: Track): string {
-  return `${packageId} --arch ${architecture} --locale ${locale}`;
+function spell({ packageId, architecture, locale, scope }: Track): string {
+  return `${packageId} --arch ${architecture} --locale ${locale} --scope ${scope}`;
+}
+
+function candidateOf(track: Track): Candidate {
+  const { name, packageId, architecture, locale, scope } = track;
+  const options = { arch: [architecture], locale: [locale], scope: [scope] };
+  return { title: name, detail: spell(track), words: [packageId], options };
 }

@@ -1,6 +1,6 @@
+import { Ambiguity } from '../ambiguity.js';
 import type { RunState } from '../intune/health-scripts.js';
 import { nearest } from '../nearest.js';
-import { Problem } from '../problem.js';
 import { isDelivering } from '../rollouts/rollout.js';
 import { rolloutsInLane } from '../rollouts/rollouts.js';
 import type { Db } from '../store/schema.js';
@@ -42,10 +42,11 @@ export async function resolveName(db: Db, typed: string): Promise<string> {
   const name = names.find((one) => keyOf(one) === keyOf(typed));
   if (name) return name;
   const meant = nearest(typed, names);
-  throw new Problem(
+  throw new Ambiguity(
     'unknown-remediation',
     `No remediation named "${typed.slice(0, 60)}" has been deployed.`,
     meant ? `Did you mean "${meant}"?` : 'Type "remediation list" to see what is deployed.',
+    meant ? [{ title: meant, detail: 'Remediation', words: [meant], instead: typed }] : [],
   );
 }
 

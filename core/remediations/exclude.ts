@@ -51,7 +51,7 @@ export async function excludeGroup(
       detail: { group },
     });
     await refreshCards(tx, `request:${rollout.id}`);
-    await openCards(tx, `request:${rollout.id}`, [place]);
+    await openCards(tx, `receipt:${rollout.id}`, [place]);
     const emptied = rollout.settings.rings.find(
       ({ groups }) =>
         hasGroup(groups, group) && groups.every((one) => hasGroup([...earlier, group], one)),

@@ -17,6 +17,7 @@ import { jobOwner } from '../jobs/held-jobs.js';
 import type { JobRun } from '../jobs/job-run.js';
 import { findJob } from '../jobs/jobs.js';
 import { RINGWARDEN } from '../store/audit.js';
+import { purposeLines } from '../store/purpose.js';
 import type { Package } from './packages.js';
 import type { RemediationPlan } from './plan.js';
 import { makeRoom } from './prune.js';
@@ -62,7 +63,8 @@ export async function uploadPackage(
   if (!made) {
     await run.leaveNotes(await makeRoom(core, graph));
     await run.remember(CHECKPOINT, {});
-    made = await createPackage(graph, definition, marker);
+    const lines = [definition.description, ...purposeLines(request.requester.purpose)];
+    made = await createPackage(graph, { ...definition, description: lines.join('\n') }, marker);
   }
   await run.remember(CHECKPOINT, { id: made.id });
   // A create that seemed lost can surface late, after we have sent another.

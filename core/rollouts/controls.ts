@@ -31,7 +31,11 @@ export async function resume(
 ): Promise<ChangeRequest | undefined> {
   if (rollout.state !== 'paused') throw notNow(rollout, 'Only a paused rollout can be resumed.');
   if (rollout.progress.pause?.automatic)
-    return engine.approvals.submit(tx, draftOverride(rollout, 'resume'), asker);
+    return engine.approvals.submit(
+      tx,
+      await draftOverride(tx.db, engine, rollout, 'resume'),
+      asker,
+    );
   await commit(
     tx,
     engine,
@@ -58,9 +62,9 @@ export async function advance(
   const { checkedAt, isApplied, progress } = rollout;
   const isFresh =
     checkedAt !== undefined && later(checkedAt, EVIDENCE_LIFETIME) >= new Date(tx.now);
-  if (!(isFresh && isApplied && progress.rings.at(-1)?.verdict?.health === 'healthy')) {
-    return engine.approvals.submit(tx, draftOverride(rollout, 'advance'), asker);
-  }
+  const isHealthy = isFresh && isApplied && progress.rings.at(-1)?.verdict?.health === 'healthy';
+  const draft = await draftOverride(tx.db, engine, rollout, 'advance');
+  if (!isHealthy || draft.plan.freeze) return engine.approvals.submit(tx, draft, asker);
   await commit(
     tx,
     engine,

@@ -1,7 +1,11 @@
-// Resuming after an automatic pause, and advancing past a gate that has not passed.
+// Resuming after an automatic pause, and advancing past a gate that has not passed or a freeze.
+
 import { z } from 'zod';
 import { type ChangeKind, type Draft, digestOf, Unplannable } from '../approvals/change.js';
 import { type ChangeRequest, releaseClaim } from '../approvals/requests.js';
+import { frostOver } from '../calendar/holds.js';
+import { Problem } from '../problem.js';
+import type { Db } from '../store/schema.js';
 import type { Tx } from '../store/store.js';
 import { commit, overrideClaim } from './commit.js';
 import type { Engine } from './engine.js';
@@ -21,6 +25,8 @@ export const overridePlanSchema = z.object({
   /** The rings that get the change as a result; none when the rollout only completes. */
   assigns: z.array(ringSchema),
   restoresRemoved: z.array(z.string()),
+  /** The freeze that it overrules. */
+  freeze: z.string().optional(),
 });
 export type OverridePlan = z.infer<typeof overridePlanSchema>;
 
@@ -36,7 +42,14 @@ export const overrideFactsSchema = z.object({
 });
 export type OverrideFacts = z.infer<typeof overrideFactsSchema>;
 
-export function draftOverride(rollout: Rollout, action: OverridePlan['action']): Draft {
+type OverrideDraft = Draft & { plan: OverridePlan };
+
+export async function draftOverride(
+  db: Db,
+  engine: Engine,
+  rollout: Rollout,
+  action: OverridePlan['action'],
+): Promise<OverrideDraft> {
   const { id, subject, title, settings, progress, revision } = rollout;
   const open = openRings(rollout);
   const plan: OverridePlan = {
@@ -51,6 +64,8 @@ export function draftOverride(rollout: Rollout, action: OverridePlan['action']):
         : settings.rings.slice(open.length, open.length + 1),
     restoresRemoved: progress.removed,
   };
+  if (plan.assigns.length + plan.restoresRemoved.length > 0)
+    plan.freeze = (await frostOver(db, engine, id))?.name;
   const overruled = action === 'resume' ? open.filter(({ tripped }) => tripped) : open.slice(-1);
   const facts: OverrideFacts = {
     gate: settings.gate,
@@ -63,21 +78,29 @@ export function draftOverride(rollout: Rollout, action: OverridePlan['action']):
 }
 
 export function overrideKind(engine: Engine): ChangeKind {
-  function unchanged(rollout: Rollout, plan: OverridePlan): Draft {
-    const draft = draftOverride(rollout, plan.action);
+  /** A freeze that has begun since the card was posted changes the plan; one that has ended does not. */
+  async function current(db: Db, rollout: Rollout, plan: OverridePlan): Promise<OverrideDraft> {
+    const draft = await draftOverride(db, engine, rollout, plan.action);
     const isInState = rollout.state === (plan.action === 'resume' ? 'paused' : 'active');
-    if (isInState && digestOf(draft.plan) === digestOf(plan)) return draft;
+    if (isInState && digestOf({ ...draft.plan, freeze: plan.freeze }) === digestOf(plan))
+      return draft.plan.freeze ? draft : { ...draft, plan };
     throw new Unplannable('The rollout changed after the card was posted.');
   }
   return {
     async redraft(stored: unknown): Promise<Draft> {
       const plan = overridePlanSchema.parse(stored);
-      return unchanged(await getRollout(engine.store.db, plan.rolloutId), plan);
+      const { db } = engine.store;
+      return current(db, await getRollout(db, plan.rolloutId), plan);
     },
     async onApproved(tx: Tx, request: ChangeRequest): Promise<void> {
       const plan = overridePlanSchema.parse(request.plan);
       const rollout = await getRollout(tx.db, plan.rolloutId);
-      unchanged(rollout, plan);
+      if ((await current(tx.db, rollout, plan)).plan.freeze !== plan.freeze)
+        throw new Problem(
+          'stale',
+          'A freeze has just begun.',
+          'Approve again, for a card that names it.',
+        );
       await releaseClaim(tx, request.id);
       const stamp = { by: request.requester.name, at: tx.now };
       const transition =

@@ -1,3 +1,4 @@
+import { type Calendar, thawed } from '../calendar/calendar.js';
 import { DAY, HOUR, later } from '../clock.js';
 import { openRings, type Rollout } from './rollout.js';
 import type { Ring, RingTime, RolloutSettings } from './settings.js';
@@ -45,13 +46,18 @@ export function openingDates(
   startedAt: Date,
   opened: Date[],
   now: Date,
+  calendar: Calendar,
 ): Date[] {
   const dates: Date[] = [];
   let previous = { openedAt: startedAt, passesAt: startedAt };
   for (const [index, ring] of settings.rings.entries()) {
     const delayEnd = later(previous.openedAt, ring.delayDays * DAY);
     const openedAt =
-      opened[index] ?? latest(now, delayEnd, isDelayOnly(settings) ? undefined : previous.passesAt);
+      opened[index] ??
+      thawed(
+        calendar,
+        latest(now, delayEnd, isDelayOnly(settings) ? undefined : previous.passesAt),
+      );
     const { deadline } = ringTimes(ring, openedAt.toISOString());
     previous = {
       openedAt,
@@ -66,6 +72,6 @@ export function isDelayOnly({ gate }: RolloutSettings): boolean {
   return gate.minSuccess === 0;
 }
 
-function latest(first: Date, ...others: (Date | undefined)[]): Date {
+export function latest(first: Date, ...others: (Date | undefined)[]): Date {
   return others.reduce<Date>((most, other) => (other && other > most ? other : most), first);
 }

@@ -1,5 +1,6 @@
 import { hashOf, readEnd } from './audit-chain.js';
 import { storable } from './database.js';
+import type { Purpose } from './purpose.js';
 import type { Platform } from './schema.js';
 import type { Tx } from './store.js';
 import { updateTimeline } from './timeline.js';
@@ -9,6 +10,8 @@ export interface Actor {
   id: string;
   name: string;
   platform?: Platform;
+  /** Goes into each row that they cause, and stays with a request that they make. */
+  purpose?: Purpose | undefined;
 }
 
 export const RINGWARDEN: Actor = { id: 'ringwarden', name: 'Ringwarden' };
@@ -33,7 +36,7 @@ export async function audit(tx: Tx, entry: AuditEntry): Promise<void> {
     action: entry.action,
     subject: storable(entry.subject),
     request_id: entry.requestId ?? null,
-    detail: JSON.stringify(entry.detail ?? {}),
+    detail: JSON.stringify({ ...entry.actor.purpose, ...entry.detail }),
   };
   const hash = hashOf(head.hash, row);
   await tx.db

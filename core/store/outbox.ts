@@ -10,8 +10,14 @@ export interface Place {
   address: string;
 }
 
-export type Topic = `${'request' | 'offer' | 'alert' | 'escalation'}:${number}`;
+type TopicKind = 'request' | 'receipt' | 'reminder' | 'offer' | 'alert' | 'escalation';
+export type Topic = `${TopicKind}:${number}`;
 export type TrackedCard = Selectable<CardsTable>;
+
+export function partsOf(topic: string): { kind: TopicKind; id: number } {
+  const [kind, digits] = topic.split(':');
+  return { kind: kind as TopicKind, id: Number(digits) };
+}
 
 export async function openCards(tx: Tx, topic: Topic, places: Place[]): Promise<void> {
   for (const { platform, address } of places) {
@@ -31,10 +37,12 @@ export async function openCards(tx: Tx, topic: Topic, places: Place[]): Promise<
 }
 
 export async function refreshCards(tx: Tx, topic: Topic): Promise<void> {
+  const { kind, id } = partsOf(topic);
+  const topics: Topic[] = kind === 'request' ? [topic, `receipt:${id}`, `reminder:${id}`] : [topic];
   await tx.db
     .updateTable('cards')
     .set((row) => ({ wanted_revision: row('wanted_revision', '+', 1) }))
-    .where('topic', '=', topic)
+    .where('topic', 'in', topics)
     .execute();
 }
 
@@ -46,6 +54,18 @@ export function placesShowing(db: Db, topic: Topic): Promise<Place[]> {
     .groupBy(['platform', 'address'])
     .orderBy((row) => row.fn.min('id'))
     .execute();
+}
+
+/** Oldest first. */
+export async function messagesShowing(db: Db, topic: Topic, platform: Platform): Promise<string[]> {
+  const rows = await db
+    .selectFrom('cards')
+    .select('message')
+    .where('topic', '=', topic)
+    .where('platform', '=', platform)
+    .orderBy('id')
+    .execute();
+  return rows.flatMap(({ message }) => message ?? []);
 }
 
 export function dueCards(db: Db, platform: Platform, now: Date): Promise<TrackedCard[]> {

@@ -27,8 +27,13 @@ export interface RequestsTable {
   expires_at: string;
   closed_at: string | null;
   closed_by: string | null;
+  closed_by_id: string | null;
+  /** Why it was closed. */
   reason: string | null;
   replaced_by: number | null;
+  /** Why it was asked for. */
+  purpose: string | null;
+  reminded_at: string | null;
 }
 
 export interface ApprovalsTable {

@@ -37,6 +37,9 @@ const WHO_MAY = {
   halt: STOPPERS,
   cancel: STOPPERS,
   acknowledge: STOPPERS,
+  'freeze list': READERS,
+  'freeze add': STOPPERS,
+  'freeze lift': 'admin',
   'template list': READERS,
   'template show': READERS,
   'template create': 'admin',
@@ -68,6 +71,7 @@ const WHO_MAY = {
   settings: READERS,
   'settings auto-deploy': 'admin',
   'settings verification': 'admin',
+  'settings timezone': 'admin',
 };
 
 function giveOnly({ tenant }, key, role) {

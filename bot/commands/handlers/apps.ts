@@ -12,6 +12,7 @@ import type { Manifest } from '../../../core/winget/manifest.js';
 import { catalogueWarnings } from '../../../core/winget/verification.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION } from '../paging.js';
+import { PURPOSE_OPTIONS } from '../purpose.js';
 
 const LONGEST_SEARCH = 200;
 const VERSION_OPTION = { value: 'version', help: 'A version other than the latest.' };
@@ -117,6 +118,7 @@ export const publish: Command = {
       help: 'Make an empty Entra group for this version and assign it; required if no word follows.',
       implied: ['required', 'available'],
     },
+    ...PURPOSE_OPTIONS,
   },
   example: 'publish Acme.Pad --version 1.0 --available "All Staff"',
   async run(

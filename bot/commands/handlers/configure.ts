@@ -1,4 +1,4 @@
-import type { Action, Card } from '../../../cards/card.js';
+import type { Card } from '../../../cards/card.js';
 import {
   autoDeployForm,
   ringlessForm,
@@ -6,6 +6,7 @@ import {
   templateChoiceForm,
 } from '../../../cards/views/template-choice.js';
 import { withOptions } from '../../../cards/views/template-forms.js';
+import { trackAction } from '../../../cards/views/updates.js';
 import { chosenSettings, describeStyle, saveStyle } from '../../../core/apps/style.js';
 import { getTrack, resolveTrack, type Track } from '../../../core/apps/tracks.js';
 import { requestAutoDeploy } from '../../../core/apps/updates/auto-deploy.js';
@@ -14,7 +15,9 @@ import { revisionOf, verifyRevision } from '../../../core/rollouts/templates/cha
 import { defaultTemplate, listTemplates } from '../../../core/rollouts/templates/templates.js';
 import { readChoice } from '../../../core/rollouts/templates/values.js';
 import type { AutoDeploy, Db } from '../../../core/store/schema.js';
+import { trackName, VARIANT_OPTIONS } from '../app-naming.js';
 import type { Answer, Call, Command, Services } from '../command.js';
+import { PURPOSE_OPTIONS } from '../purpose.js';
 import { changeStyle, editedSettings } from './configure-style.js';
 import {
   asksForForm,
@@ -48,16 +51,15 @@ export const configure: Command = {
       help: 'Deploy new versions without asking. Turning it on needs approval.',
     },
     ...EDIT_OPTIONS,
-    arch: { value: 'architecture', help: 'Which one, if the app is published for several.' },
-    locale: { value: 'locale', help: 'Which one, if the app is published in several.' },
+    ...VARIANT_OPTIONS,
+    ...PURPOSE_OPTIONS,
   },
   example: 'configure Acme.Pad --template standard',
   opensForm: asksForForm,
   async run(call: Call, services: Services): Promise<Answer> {
     const { store } = services;
-    const { words, options } = call;
-    const name = { app: words.join(' '), arch: options.arch?.[0], locale: options.locale?.[0] };
-    const track = await resolveTrack(store.db, name);
+    const { options } = call;
+    const track = await resolveTrack(store.db, trackName(call));
     if (asksForForm(call)) return drawForm(store.db, call, track);
     verifyCurrent(call, track);
 
@@ -76,7 +78,7 @@ export const configure: Command = {
       track: now,
       description: describeStyle(now),
       settings: (await chosenSettings(store.db, now)) ?? (await defaultTemplate(store.db)),
-      configure: actionFor(now),
+      configure: trackAction('configure', now),
       isSaved: Boolean(changed || (mode && !isWaiting)),
       notes,
     });
@@ -100,10 +102,6 @@ async function changeAutoDeploy(
   }
 }
 
-function actionFor({ packageId, architecture, locale }: Track): Action {
-  return { command: 'configure', words: [packageId], options: { arch: architecture, locale } };
-}
-
 function editsSettings({ options }: Call): boolean {
   return options.form?.[0] === 'ring' || options.form?.[0] === 'gate';
 }
@@ -119,7 +117,7 @@ function verifyCurrent(call: Call, track: Track): void {
 }
 
 async function drawForm(db: Db, call: Call, track: Track): Promise<Card> {
-  const [edit, owner] = [actionFor(track), track.name];
+  const [edit, owner] = [trackAction('configure', track), track.name];
   if (editsSettings(call))
     return settingsForm(call, editedSettings(call, track.style), { edit, owner });
   const [form = ''] = call.options.form ?? [];

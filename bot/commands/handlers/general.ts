@@ -13,6 +13,7 @@ import {
   whoMay,
 } from '../command.js';
 import { findCommand } from '../parse.js';
+import { withOwnName } from '../phrases.js';
 
 export function describeCommand(command: Command): CommandHelp {
   const { name, area, summary, example } = command;
@@ -34,7 +35,7 @@ export const help: Command = {
   example: 'help publish',
   async run({ words }: Call, { commands }: Services): Promise<Answer> {
     if (words.length === 0) return helpCard(commands.map(describeCommand));
-    return commandHelpCard(describeCommand(findCommand(commands, words)));
+    return commandHelpCard(describeCommand(findCommand(commands, withOwnName(words))));
   },
 };
 

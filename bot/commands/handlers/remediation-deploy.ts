@@ -3,6 +3,7 @@ import { Problem } from '../../../core/problem.js';
 import { type DeployAsk, draftDeploy } from '../../../core/remediations/deploy/deploy-plan.js';
 import { LARGEST_FILE } from '../../../core/remediations/team-scripts.js';
 import type { Answer, Call, Command, Services } from '../command.js';
+import { PURPOSE_OPTIONS } from '../purpose.js';
 
 export const remediationDeploy: Command = {
   name: 'remediation deploy',
@@ -37,6 +38,7 @@ export const remediationDeploy: Command = {
       value: 'failure|expected',
       help: 'For your own scripts: how the gate takes an issue that comes back. By default, failure.',
     },
+    ...PURPOSE_OPTIONS,
   },
   example: 'remediation deploy fast-startup-off --group "IT Pilot"',
   async run(call: Call, services: Services): Promise<Answer> {

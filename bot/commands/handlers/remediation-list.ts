@@ -100,10 +100,10 @@ export const remediationScripts: Command = {
     ...PAGE_OPTION,
   },
   example: 'remediation scripts 1 --as files',
-  async run(call: Call, { store: { db } }: Services): Promise<Answer> {
+  async run(call: Call, services: Services): Promise<Answer> {
     const id = numberIn(call);
-    const request = id === undefined ? undefined : await getRequest(db, id);
-    const found = request && (await remediationRequest(db, request));
+    const request = id === undefined ? undefined : await getRequest(services.store.db, id);
+    const found = request && (await remediationRequest(services, request));
     if (!request || !found) {
       throw new Problem(
         'usage',

@@ -10,6 +10,7 @@ import { type RollbackAsk, rollBackRemediation } from '../../../core/remediation
 import { getRollout } from '../../../core/rollouts/rollouts.js';
 import type { Db } from '../../../core/store/schema.js';
 import type { Answer, Call, Command, Services } from '../command.js';
+import { PURPOSE_OPTIONS } from '../purpose.js';
 import { ALERT_OPTION, askerOf } from '../rollout-naming.js';
 import { numberIn } from '../words.js';
 
@@ -23,6 +24,7 @@ export const remediationRollback: Command = {
     to: { value: 'version|undo', help: 'An earlier version, or "undo" for the undo pair.' },
     version: { value: 'version', help: 'The version to take off, if it is not the latest.' },
     ...ALERT_OPTION,
+    ...PURPOSE_OPTIONS,
   },
   example: 'remediation rollback fast-startup-off',
   async run(call: Call, services: Services): Promise<Answer> {
@@ -52,6 +54,7 @@ export const remediationExclude: Command = {
   summary: 'Take a group out at once, of this version and of later ones.',
   roles: ['admin', 'oncall'],
   argument: '<name> <group>',
+  options: PURPOSE_OPTIONS,
   example: 'remediation exclude fast-startup-off "Early Adopters"',
   async run(call: Call, services: Services): Promise<Answer> {
     const [typed = '', ...groupWords] = call.words;

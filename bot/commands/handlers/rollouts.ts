@@ -11,6 +11,7 @@ import type { Tx } from '../../../core/store/store.js';
 import { VARIANT_OPTIONS } from '../app-naming.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION } from '../paging.js';
+import { PURPOSE_OPTIONS } from '../purpose.js';
 import {
   ALERT_OPTION,
   acknowledgeOpenAlerts,
@@ -24,13 +25,10 @@ import { numberIn } from '../words.js';
 const CONTROL = {
   area: 'Rings',
   argument: '<rollout>',
-  options: { ...VARIANT_OPTIONS, ...ALERT_OPTION },
+  options: { ...VARIANT_OPTIONS, ...PURPOSE_OPTIONS, ...ALERT_OPTION },
 };
 
-/**
- * The answer to a typed control is a tracked card, because it must show whether Intune has taken
- * the change. After a click, the clicked card shows that.
- */
+/** A typed control gets a receipt, which shows when Intune has it. A click changes its own card. */
 async function control(
   call: Call,
   { store }: Services,
@@ -40,7 +38,7 @@ async function control(
     const rollout = await rolloutNamed(tx.db, call);
     const request = await act(tx, rollout);
     if (request) await acknowledgeOpenAlerts(tx, call, rollout);
-    else if (!call.isClick) await openCards(tx, `request:${rollout.id}`, [call.place]);
+    else if (!call.isClick) await openCards(tx, `receipt:${rollout.id}`, [call.place]);
   });
   return undefined;
 }
@@ -64,10 +62,12 @@ export const rollouts: Command = {
   roles: ['viewer'],
   options: PAGE_OPTION,
   example: 'rollouts',
-  async run(call: Call, { store, clock, cloud }: Services): Promise<Answer> {
-    const { items, paging } = await loadPage(call, 4, (range) => listRollouts(store.db, range));
+  async run(call: Call, services: Services): Promise<Answer> {
+    const { items, paging } = await loadPage(call, 4, (range) =>
+      listRollouts(services.store.db, range),
+    );
     return rolloutsCard(
-      items.map((rollout) => rolloutView(rollout, { clock, cloud })),
+      await Promise.all(items.map((rollout) => rolloutView(rollout, services))),
       paging,
     );
   },
@@ -84,7 +84,7 @@ export const status: Command = {
   async run(call: Call, services: Services): Promise<Answer> {
     if (call.words.length === 0) return rollouts.run({ ...call, command: rollouts }, services);
     const rollout = await rolloutNamed(services.store.db, call);
-    return rolloutCard(rolloutView(rollout, services));
+    return rolloutCard(await rolloutView(rollout, services));
   },
 };
 
@@ -114,7 +114,8 @@ export const resume: Command = {
 export const advance: Command = {
   ...CONTROL,
   name: 'advance',
-  summary: 'Open the next ring now. Unless the gate is healthy, this needs approval.',
+  summary:
+    'Open the next ring now. This needs approval unless the gate is healthy and no freeze is in force.',
   roles: ['admin'],
   options: {
     ...CONTROL.options,
@@ -156,7 +157,7 @@ export const cancel: Command = {
       const target = job ?? (await rolloutNamed(tx.db, call));
       if ('lane' in target) await controls.stop(tx, services, target, 'cancelled', call.person);
       else await cancelJob(tx, target, call.person);
-      if (!call.isClick) await openCards(tx, `request:${target.id}`, [call.place]);
+      if (!call.isClick) await openCards(tx, `receipt:${target.id}`, [call.place]);
     });
     return undefined;
   },

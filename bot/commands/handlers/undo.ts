@@ -13,6 +13,7 @@ import { compareVersions } from '../../../core/winget/version.js';
 import { trackName, trackToUndo, VARIANT_OPTIONS } from '../app-naming.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
+import { PURPOSE_OPTIONS } from '../purpose.js';
 import { ALERT_OPTION, askerOf } from '../rollout-naming.js';
 
 export const versions: Command = {
@@ -53,6 +54,7 @@ export const rollback: Command = {
     to: { value: 'version', help: 'A version before the previous one. This needs approval.' },
     ...VARIANT_OPTIONS,
     ...ALERT_OPTION,
+    ...PURPOSE_OPTIONS,
   },
   example: 'rollback Acme.Pad',
   async run(call: Call, services: Services): Promise<Answer> {
@@ -67,7 +69,7 @@ export const rollback: Command = {
     );
     const isFromAlert = call.options.alert !== undefined;
     if (halted && !isFromAlert)
-      await store.write((tx) => openCards(tx, `request:${halted.id}`, [call.place]));
+      await store.write((tx) => openCards(tx, `receipt:${halted.id}`, [call.place]));
     if (halted || request) return undefined;
     return noticeCard(
       `${track.name} is rolled back: new installs already get ${version}`,
@@ -83,7 +85,7 @@ export const revert: Command = {
   summary: 'Ask for approval to put updated devices back on the previous version.',
   roles: ['admin', 'oncall'],
   argument: '<app>',
-  options: { ...VARIANT_OPTIONS, ...ALERT_OPTION },
+  options: { ...VARIANT_OPTIONS, ...ALERT_OPTION, ...PURPOSE_OPTIONS },
   example: 'revert Acme.Pad',
   async run(call: Call, services: Services): Promise<Answer> {
     const { store, approvals } = services;

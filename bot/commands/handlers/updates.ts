@@ -12,6 +12,7 @@ import { catalogueWarnings } from '../../../core/winget/verification.js';
 import { trackName, VARIANT_OPTIONS } from '../app-naming.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
+import { PURPOSE_OPTIONS } from '../purpose.js';
 import { askerOf } from '../rollout-naming.js';
 
 function tracksIn(db: Db, call: Call): Promise<Track[]> {
@@ -64,6 +65,7 @@ export const update: Command = {
     version: { value: 'version', help: 'A version other than the latest.' },
     rings: { value: 'template', help: "Instead of the app's own style or the default template." },
     ...VARIANT_OPTIONS,
+    ...PURPOSE_OPTIONS,
   },
   example: 'update Acme.Pad',
   async run(call: Call, services: Services): Promise<Answer> {

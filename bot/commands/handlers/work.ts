@@ -1,5 +1,6 @@
 import type { Card } from '../../../cards/card.js';
 import { noticeCard } from '../../../cards/views/notices.js';
+import { askingWhy } from '../../../cards/views/request.js';
 import { jobsCard, pendingCard } from '../../../cards/views/work-lists.js';
 import { count } from '../../../cards/wording.js';
 import { getRequest, pendingPage } from '../../../core/approvals/requests.js';
@@ -10,6 +11,7 @@ import { askIntuneAgain, isDenied } from '../../../core/rollouts/setbacks.js';
 import { openCards } from '../../../core/store/outbox.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION } from '../paging.js';
+import { PURPOSE_OPTIONS } from '../purpose.js';
 
 const DIGEST_OPTION = { digest: { value: 'digest', help: 'The plan on the card.', hidden: true } };
 
@@ -79,20 +81,17 @@ export const reject: Command = {
   summary: 'Reject a request, or withdraw your own.',
   roles: ['approver', 'admin'],
   argument: '<request> [reason]',
-  options: DIGEST_OPTION,
+  options: { ...DIGEST_OPTION, reason: { ...PURPOSE_OPTIONS.reason, hidden: true } },
   example: 'reject 1 wrong group',
   async run(call: Call, { approvals }: Services): Promise<Answer> {
     const decision = { person: call.person, digest: call.options.digest?.[0] };
-    const reason = call.words.slice(1).join(' ') || undefined;
-    const { id, title, state } = await approvals.reject(
-      numberIn(call, 'pending'),
-      decision,
-      reason,
+    const reason = call.person.purpose?.reason ?? (call.words.slice(1).join(' ') || undefined);
+    const request = await approvals.reject(numberIn(call, 'pending'), decision, reason);
+    const card = noticeCard(
+      `Request ${request.id} is ${request.state}: ${request.title}`,
+      'Nothing was sent to Intune.',
     );
-    return unlessClicked(
-      call,
-      noticeCard(`Request ${id} is ${state}: ${title}`, 'Nothing was sent to Intune.'),
-    );
+    return unlessClicked(call, askingWhy(card, request));
   },
 };
 

@@ -3,20 +3,39 @@ import { alertCard, escalationCard } from '../../../cards/views/alert.js';
 import { offerCard } from '../../../cards/views/updates.js';
 import { getApp } from '../../../core/apps/published-apps.js';
 import { getTrack } from '../../../core/apps/tracks.js';
+import { autoDeploySettings } from '../../../core/apps/updates/auto-deploy.js';
 import { getOffer } from '../../../core/apps/updates/offers.js';
+import { frostNow } from '../../../core/calendar/holds.js';
 import type { Core } from '../../../core/core.js';
+import { partsOf } from '../../../core/store/outbox.js';
+import { type Drawing, drawReceipt, drawReminder } from './follow-ups.js';
 import { drawRequest } from './request.js';
 import { alertView } from './rollout.js';
 
 /** Draws a tracked card from what the database says now. It never calls Graph. */
-export async function drawTopic(core: Core, topic: string): Promise<Card> {
-  const [kind, digits] = topic.split(':');
-  const id = Number(digits);
+export async function drawTopic(core: Core, topic: string): Promise<Drawing> {
+  const { kind, id } = partsOf(topic);
+  switch (kind) {
+    case 'request':
+      return { card: await drawRequest(core, id) };
+    case 'receipt':
+      return drawReceipt(core, id);
+    case 'reminder':
+      return drawReminder(core, id);
+    case 'alert':
+      return { card: alertCard(await alertView(core, id)) };
+    case 'escalation':
+      return { card: escalationCard(await alertView(core, id)) };
+    case 'offer':
+      return { card: await drawOffer(core, id) };
+  }
+}
+
+async function drawOffer(core: Core, id: number): Promise<Card> {
   const { db } = core.store;
-  if (kind === 'alert') return alertCard(await alertView(core, id));
-  if (kind === 'escalation') return escalationCard(await alertView(core, id));
-  if (kind !== 'offer') return drawRequest(core, id);
   const offer = await getOffer(db, id);
   const track = await getTrack(db, offer.trackId);
-  return offerCard(offer, track, (await getApp(db, track.currentId)).install.version);
+  const { version } = (await getApp(db, track.currentId)).install;
+  const heldBy = (await autoDeploySettings(db, track)) && (await frostNow(db, core));
+  return offerCard(offer, track, version, heldBy);
 }

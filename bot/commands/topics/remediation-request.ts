@@ -1,15 +1,12 @@
-import {
-  type RemediationRequest,
-  remediationPlanView,
-} from '../../../cards/views/remediation-plan.js';
-import type { PlanView } from '../../../cards/views/request.js';
+import type { RemediationRequest } from '../../../cards/views/remediation-plan.js';
 import type { ChangeRequest } from '../../../core/approvals/requests.js';
+import { calendarFor } from '../../../core/calendar/holds.js';
+import type { Core } from '../../../core/core.js';
 import { planOf } from '../../../core/remediations/packages.js';
 import { remediationFactsSchema, remediationPlanSchema } from '../../../core/remediations/plan.js';
 import { scriptDifferences, scriptsOf } from '../../../core/remediations/plan-scripts.js';
 import { settingsAt } from '../../../core/remediations/rings/timing.js';
 import { openingDates } from '../../../core/rollouts/schedule.js';
-import type { Db } from '../../../core/store/schema.js';
 
 const TYPES: Record<string, RemediationRequest['type']> = {
   remediation: 'deploy',
@@ -19,9 +16,10 @@ const TYPES: Record<string, RemediationRequest['type']> = {
 
 /** Undefined for a request of another kind. */
 export async function remediationRequest(
-  db: Db,
+  core: Core,
   request: ChangeRequest,
 ): Promise<RemediationRequest | undefined> {
+  const { db } = core.store;
   const type = TYPES[request.kind];
   if (!type) return undefined;
   const plan = remediationPlanSchema.parse(request.plan);
@@ -33,16 +31,14 @@ export async function remediationRequest(
     requestId: request.id,
     plan,
     known,
-    dates: openingDates(settingsAt(plan, asked), asked, [], asked),
+    dates: openingDates(
+      settingsAt(plan, asked),
+      asked,
+      [],
+      asked,
+      await calendarFor(db, core, request.id),
+    ),
     scripts: scriptsOf(plan),
     difference: from && { from, scripts: scriptDifferences(from, plan) },
   };
-}
-
-export async function remediationRequestView(
-  db: Db,
-  request: ChangeRequest,
-): Promise<PlanView | undefined> {
-  const found = await remediationRequest(db, request);
-  return found && remediationPlanView(found);
 }

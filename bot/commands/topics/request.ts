@@ -6,8 +6,16 @@ import {
   rollbackPlanView,
   updatePlanView,
 } from '../../../cards/views/change-plans.js';
+import { calendarPlanView, frostSentence } from '../../../cards/views/freezes.js';
 import { publishPlanView } from '../../../cards/views/publish-plan.js';
-import { approvalNote, type PlanView, requestCard } from '../../../cards/views/request.js';
+import { remediationPlanView } from '../../../cards/views/remediation-plan.js';
+import {
+  approvalNote,
+  type PlanView,
+  purposeFacts,
+  type RequestView,
+  requestCard,
+} from '../../../cards/views/request.js';
 import { rolloutCard } from '../../../cards/views/rollout.js';
 import { verificationPlanView } from '../../../cards/views/settings.js';
 import { shorten } from '../../../cards/wording.js';
@@ -18,6 +26,8 @@ import { revertPlanSchema } from '../../../core/apps/undo/revert-plan.js';
 import { rollbackPlanSchema } from '../../../core/apps/undo/rollback.js';
 import { autoDeployPlanSchema } from '../../../core/apps/updates/auto-deploy.js';
 import { updateFactsSchema, updatePlanSchema } from '../../../core/apps/updates/update-plan.js';
+import { calendarPlanSchema } from '../../../core/calendar/changes.js';
+import { calendarFor, frostNow } from '../../../core/calendar/holds.js';
 import type { Core } from '../../../core/core.js';
 import { portalLink } from '../../../core/intune/win32-apps.js';
 import { findJob } from '../../../core/jobs/jobs.js';
@@ -27,7 +37,7 @@ import { findRollout } from '../../../core/rollouts/rollouts.js';
 import { openingDates } from '../../../core/rollouts/schedule.js';
 import type { RolloutSettings } from '../../../core/rollouts/settings.js';
 import { catalogueWarnings, verificationPlanSchema } from '../../../core/winget/verification.js';
-import { remediationRequestView } from './remediation-request.js';
+import { remediationRequest } from './remediation-request.js';
 import { rolloutView } from './rollout.js';
 
 /** A request's card becomes its job's, and then its rollout's. */
@@ -35,27 +45,55 @@ export async function drawRequest(core: Core, id: number): Promise<Card> {
   const { db } = core.store;
   const request = await getRequest(db, id);
   const rollout = await findRollout(db, id);
-  const job = await findJob(db, id);
-  if (rollout) {
-    const notes = (job?.notes ?? []).map((line) => warning(shorten(line, 600)));
-    return rolloutCard(rolloutView(rollout, core), [...notes, approvalNote(request)]);
-  }
-  const plan = (await remediationRequestView(db, request)) ?? planView(request);
-  const isFromCatalogue = request.kind === 'publish' || request.kind === 'update';
-  const warnings =
-    isFromCatalogue && request.state === 'pending' ? await catalogueWarnings(core) : [];
-  return requestCard({
-    request,
-    job,
-    plan: { ...plan, summary: [...warnings.map((line) => warning(line)), ...plan.summary] },
-    resultButtons: await resultButtons(core, request),
-  });
+  if (!rollout) return requestCard(await requestView(core, request));
+  const notes = ((await findJob(db, id))?.notes ?? []).map((line) => warning(shorten(line, 600)));
+  const more = [...notes, purposeFacts(request), approvalNote(request)];
+  return rolloutCard(await rolloutView(rollout, core), more);
 }
 
-function planView({ kind, plan, facts, createdAt }: ChangeRequest): PlanView {
+export async function requestView(core: Core, request: ChangeRequest): Promise<RequestView> {
+  const plan = await planView(core, request);
+  const warnings = request.state === 'pending' ? await warningsFor(core, request) : [];
+  const summary = [
+    ...warnings.map((line) => warning(line)),
+    purposeFacts(request),
+    ...plan.summary,
+  ];
+  return {
+    request,
+    job: await findJob(core.store.db, request.id),
+    plan: { ...plan, summary },
+    resultButtons: await resultButtons(core, request),
+  };
+}
+
+/** What an approver should know that is true of today, and not of the plan. */
+async function warningsFor(core: Core, { kind, plan }: ChangeRequest): Promise<string[]> {
+  const isFromCatalogue = kind === 'publish' || kind === 'update';
+  const warnings = isFromCatalogue ? await catalogueWarnings(core) : [];
+  const frost = await frostNow(core.store.db, core);
+  const effect = frost && effectOfFreeze(kind, plan);
+  return frost && effect ? [`${frostSentence(frost)} ${effect}`, ...warnings] : warnings;
+}
+
+function effectOfFreeze(kind: string, plan: unknown): string | undefined {
+  const waits = 'Its first ring waits until then.';
+  if (kind === 'remediation') return waits;
+  if (kind === 'update') return `${waits} New installs get this version at once.`;
+  if (kind !== 'publish') return undefined;
+  const { assignments, rollout } = publishPlanSchema.parse(plan);
+  const overrules = 'Groups outside rings are assigned at once, so approving this overrules it.';
+  return [rollout && waits, assignments.length > 0 && overrules].filter(Boolean).join(' ');
+}
+
+export async function planView(core: Core, request: ChangeRequest): Promise<PlanView> {
+  const { id, kind, plan, facts, createdAt } = request;
+  const remediation = await remediationRequest(core, request);
+  if (remediation) return remediationPlanView(remediation);
   const asked = new Date(createdAt);
+  const calendar = await calendarFor(core.store.db, core, id);
   const dates = (settings: RolloutSettings | undefined): Date[] =>
-    settings ? openingDates(settings, asked, [], asked) : [];
+    settings ? openingDates(settings, asked, [], asked, calendar) : [];
   switch (kind) {
     case 'publish': {
       const publish = publishPlanSchema.parse(plan);
@@ -78,6 +116,8 @@ function planView({ kind, plan, facts, createdAt }: ChangeRequest): PlanView {
       return autoDeployPlanView(autoDeployPlanSchema.parse(plan));
     case 'verification':
       return verificationPlanView(verificationPlanSchema.parse(plan));
+    case 'calendar':
+      return calendarPlanView(calendarPlanSchema.parse(plan));
     default:
       throw new Error(`No card for a change of kind ${kind}`);
   }
@@ -89,6 +129,7 @@ async function resultButtons(
 ): Promise<Button[]> {
   const override = overridePlanSchema.safeParse(plan).data;
   if (override) return [commandButton('Status', 'status', String(override.rolloutId))];
+  if (kind === 'calendar') return [commandButton('Freezes', 'freeze list')];
   const app = await appPublishedBy(
     db,
     kind === 'rollback' ? rollbackPlanSchema.parse(plan).toId : id,

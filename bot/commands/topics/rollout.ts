@@ -1,13 +1,15 @@
 import type { AlertView } from '../../../cards/views/alert.js';
 import type { RolloutView } from '../../../cards/views/rollout.js';
 import { getAlert } from '../../../core/alerts/alerts.js';
-import { whoIsOnCall } from '../../../core/alerts/on-call.js';
 import { requestHolding } from '../../../core/approvals/requests.js';
+import { readRoster } from '../../../core/approvals/roster.js';
+import { frostAt } from '../../../core/calendar/calendar.js';
+import { calendarFor } from '../../../core/calendar/holds.js';
 import type { Core } from '../../../core/core.js';
 import { overrideClaim } from '../../../core/rollouts/commit.js';
-import type { Rollout } from '../../../core/rollouts/rollout.js';
+import { hasShutRing, isUnfinished, type Rollout } from '../../../core/rollouts/rollout.js';
 import { getRollout } from '../../../core/rollouts/rollouts.js';
-import { nextStepDue, openingDates } from '../../../core/rollouts/schedule.js';
+import { latest, nextStepDue, openingDates } from '../../../core/rollouts/schedule.js';
 import { appRolloutView } from './app-rollout.js';
 import { remediationRolloutView } from './remediation-rollout.js';
 import type { RolloutKindView } from './rollout-kind.js';
@@ -19,31 +21,33 @@ const KINDS: Record<string, RolloutKindView> = {
   remediation: remediationRolloutView,
 };
 
-export function rolloutView(
-  rollout: Rollout,
-  { clock, cloud }: Pick<Core, 'clock' | 'cloud'>,
-): RolloutView {
-  const opened = rollout.progress.rings.map(({ openedAt }) => new Date(openedAt));
+export async function rolloutView(rollout: Rollout, core: Core): Promise<RolloutView> {
+  const { settings, progress, startedAt } = rollout;
+  const now = core.clock.now();
+  const opened = progress.rings.map(({ openedAt }) => new Date(openedAt));
+  const calendar = await calendarFor(core.store.db, core, rollout.id);
+  const dates = openingDates(settings, new Date(startedAt), opened, now, calendar);
+  const due = nextStepDue(rollout);
+  const willOpen = isUnfinished(rollout) && hasShutRing(rollout);
   return {
     rollout,
-    dates: openingDates(rollout.settings, new Date(rollout.startedAt), opened, clock.now()),
-    nextStepDue: nextStepDue(rollout),
-    ...viewOf(rollout).look(rollout, cloud),
+    dates,
+    nextStepDue: (willOpen && frostAt(calendar, latest(due, now))?.until) || due,
+    frost: willOpen ? frostAt(calendar, now) : undefined,
+    ...viewOf(rollout).look(rollout, core.cloud),
   };
 }
 
-export async function alertView(
-  { store: { db }, clock, cloud }: Core,
-  id: number,
-): Promise<AlertView> {
+export async function alertView(core: Core, id: number): Promise<AlertView> {
+  const { db } = core.store;
   const alert = await getAlert(db, id);
   const rollout = await getRollout(db, alert.rolloutId);
   const errors = ('evidence' in alert.cause && alert.cause.evidence?.errors) || [];
   const kind = viewOf(rollout);
   return {
-    ...rolloutView(rollout, { clock, cloud }),
+    ...(await rolloutView(rollout, core)),
     alert,
-    onCall: await whoIsOnCall(db),
+    onCall: await readRoster(db, 'on-call'),
     errors: errors
       .slice(0, ERRORS_SHOWN)
       .map((error) => ({ ...error, ...kind.explainError(error.code, rollout) })),

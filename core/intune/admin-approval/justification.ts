@@ -1,5 +1,6 @@
 import { getRequest } from '../../approvals/requests.js';
 import { type AuditEntry, RINGWARDEN } from '../../store/audit.js';
+import { purposeLines } from '../../store/purpose.js';
 import type { Db } from '../../store/schema.js';
 
 /** Intune's limit is in characters. Keeping to as many bytes fits however it counts them. */
@@ -23,6 +24,7 @@ export async function justification(db: Db, grounds: Grounds): Promise<string> {
     const approval = names ? `approved by ${names}` : 'deployed automatically';
     sentences.push(
       `Request ${requestId} (${kind} ${clip(title, 200)}) is from ${requester.name}, and was ${approval}.`,
+      ...purposeLines(actor.purpose ?? requester.purpose),
     );
   }
   const ending = ` Reference ${reference}`;

@@ -49,7 +49,7 @@ export async function rollBackRemediation(
     for (const rollout of toStop) {
       const transition = stopped(rollout, 'halted', { by: asker.actor.name, at: tx.now });
       await commit(tx, engine, rollout, transition, asker.actor);
-      await openCards(tx, `request:${rollout.id}`, ask.places);
+      await openCards(tx, `receipt:${rollout.id}`, ask.places);
     }
     return { course, isStoppedNow: toStop.length > 0 };
   });

@@ -7,6 +7,7 @@ import * as rollouts from './002-rollouts.js';
 import * as remediations from './003-remediations.js';
 import * as replicas from './004-replicas.js';
 import * as history from './005-history.js';
+import * as changeControl from './006-change-control.js';
 import type { Migration } from './columns.js';
 
 /** In order: a migration's number is its place here. A released one is never edited. */
@@ -16,6 +17,7 @@ const MIGRATIONS: Migration[] = [
   remediations.up,
   replicas.up,
   history.up,
+  changeControl.up,
 ];
 
 export const SCHEMA_VERSION = MIGRATIONS.length;

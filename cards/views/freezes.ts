@@ -1,0 +1,75 @@
+import type { Freeze, Frost } from '../../core/calendar/calendar.js';
+import type { CalendarPlan } from '../../core/calendar/changes.js';
+import { describeDays } from '../../core/calendar/days.js';
+import { type Block, type Card, commandButton, note, text, warning } from '../card.js';
+import { capitalised, count, when } from '../wording.js';
+import { type Paging, pageButtons, pageNote } from './paging.js';
+import type { PlanView } from './request.js';
+
+export const WHAT_A_FREEZE_HOLDS =
+  'A freeze holds ring openings and auto-deploys. Stops and rollbacks always go through.';
+
+export interface FreezesView {
+  timeZone: string;
+  frost: Frost | undefined;
+  freezes: (Freeze & { isConfigured: boolean })[];
+  paging: Paging;
+}
+
+export function frostSentence({ name, until }: Frost): string {
+  return `The freeze "${name}" is in force until ${when(until)}.`;
+}
+
+export function freezesCard({ timeZone, frost, freezes, paging }: FreezesView): Card {
+  const items = freezes.map(
+    ({ name, days, isConfigured }): Block => ({
+      kind: 'item',
+      title: name,
+      lines: [`${capitalised(describeDays(days))}${isConfigured ? ' · in the configuration' : ''}`],
+      button: isConfigured ? undefined : commandButton('Lift', 'freeze lift', name),
+    }),
+  );
+  const all = paging.total > 0 ? count(paging.total, 'freeze') : 'No freezes';
+  return {
+    title: paging.total > 0 ? `${all}, ${frost ? 'one' : 'none'} in force now` : all,
+    tone: frost ? 'warning' : 'neutral',
+    blocks: [
+      text(`${frost ? `${frostSentence(frost)} ` : ''}${WHAT_A_FREEZE_HOLDS}`),
+      ...items,
+      ...pageNote(paging),
+      note(`Days are whole days in ${timeZone}. To add one, type "freeze add fri-sun".`),
+    ],
+    buttons: [...pageButtons(paging), commandButton('Rollouts', 'rollouts')],
+  };
+}
+
+export function freezeAddedCard(freeze: Freeze, timeZone: string, frost: Frost | undefined): Card {
+  return {
+    title: `Added the freeze "${freeze.name}"`,
+    tone: 'good',
+    blocks: [
+      text(`It covers ${describeDays(freeze.days)}, in ${timeZone}. ${WHAT_A_FREEZE_HOLDS}`),
+      ...(frost ? [text(frostSentence(frost))] : []),
+      note('Lifting it needs approval.'),
+    ],
+    buttons: [commandButton('Freezes', 'freeze list')],
+  };
+}
+
+export function calendarPlanView(plan: CalendarPlan): PlanView {
+  if ('lifts' in plan) {
+    const days = describeDays(plan.lifts.days);
+    return {
+      verbs: { ask: 'lift the freeze', doing: 'Lifting the freeze', done: 'Lifted the freeze' },
+      summary: [text(`Rings may then open, and auto-deploys start, on its days: ${days}.`)],
+      detail: [
+        warning('A ring that is due opens within 5 minutes, unless another freeze holds it.'),
+      ],
+    };
+  }
+  return {
+    verbs: { ask: 'use the time zone', doing: 'Moving to', done: 'The time zone is now' },
+    summary: [text(`The team's time zone changes from ${plan.from} to ${plan.timeZone}.`)],
+    detail: [warning('Every freeze then begins and ends at midnight there.')],
+  };
+}
