@@ -25,6 +25,7 @@ export interface Choice {
 }
 
 export type Block =
+  | { kind: 'heading'; text: string }
   | { kind: 'text'; text: string }
   | { kind: 'note'; text: string }
   | { kind: 'warning'; text: string }

@@ -39,7 +39,8 @@ export function assemble(
     advance: overrideKind(engine),
     'auto-deploy': autoDeployKind(engine),
     verification: verificationKind(engine),
-    calendar: calendarKind(engine),
+    'freeze-lift': calendarKind(engine),
+    'time-zone': calendarKind(engine),
     ...remediationKinds(engine),
   };
   const approvals = new Approvals({ ...core, settings: config.approvals, kinds });

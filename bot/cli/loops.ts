@@ -4,6 +4,7 @@ import { OnCallRoster } from '../../core/alerts/on-call.js';
 import type { ChangeKinds } from '../../core/approvals/change.js';
 import { remindDue } from '../../core/approvals/reminders.js';
 import { checkDueTracks } from '../../core/apps/updates/update-check.js';
+import { digestWatch } from '../../core/attention/digest.js';
 import { freezeWatch } from '../../core/calendar/watch.js';
 import { SECOND } from '../../core/clock.js';
 import type { Background } from '../../core/jobs/background.js';
@@ -59,6 +60,7 @@ export function addLoops({ config, services, kinds, background, role }: LoopPart
   background.loop('template seeds', templateSeeding(services, config));
   background.loop('expiry', () => approvals.expireDue());
   background.loop('reminders', () => remindDue(services, config.approvals, config.roles.approver));
+  background.loop('digests', digestWatch(services));
   background.loop('freezes', freezeWatch(services));
   background.loop('sync', () => sync.startDue());
   background.loop('health', () => monitor.startDue());

@@ -29,7 +29,7 @@ export function parseTyped(commands: readonly Command[], typed: string): Invocat
   verifyLength(typed);
   const words = withOwnName(splitWords(typed));
   verifyOneMeaning(words);
-  const command = findCommand(commands, words.length > 0 ? words : ['help']);
+  const command = findCommand(commands, words.length > 0 ? words : ['home']);
   // A family's name alone means its list, and then only one word was the command's.
   const rest = words.slice(words[1]?.startsWith('--') ? 1 : command.name.split(' ').length);
   if (rest.includes('--help')) return parseTyped(commands, `help ${command.name}`);

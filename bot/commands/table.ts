@@ -5,7 +5,7 @@ import { apps, publish, search, show } from './handlers/apps.js';
 import { auditVerify } from './handlers/audit-verify.js';
 import { configure } from './handlers/configure.js';
 import { freezeAdd, freezeLift, freezeList } from './handlers/freezes.js';
-import { help, whoami } from './handlers/general.js';
+import { help, home, whoami } from './handlers/general.js';
 import { remediationDeploy } from './handlers/remediation-deploy.js';
 import { remediationDiagnose } from './handlers/remediation-diagnose.js';
 import { remediationLint } from './handlers/remediation-lint.js';
@@ -21,6 +21,7 @@ import { remediationExclude, remediationRollback } from './handlers/remediation-
 import { advance, cancel, halt, pause, resume, rollouts, status } from './handlers/rollouts.js';
 import {
   autoDeploySetting,
+  digestSetting,
   settings,
   timeZoneSetting,
   verificationSetting,
@@ -91,6 +92,7 @@ export const COMMANDS: readonly Command[] = [
   activityDismiss,
   activityRestore,
   auditVerify,
+  home,
   help,
   whoami,
   alertsHere,
@@ -99,4 +101,5 @@ export const COMMANDS: readonly Command[] = [
   autoDeploySetting,
   verificationSetting,
   timeZoneSetting,
+  digestSetting,
 ];

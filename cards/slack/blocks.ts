@@ -71,6 +71,8 @@ function mentionLine(mentions: Mention[], userIds: UserIds, label = 'On-call'): 
 
 function toBlocks(block: Block, id: string): SlackBlock[] {
   switch (block.kind) {
+    case 'heading':
+      return [{ type: 'header', text: plain(block.text, LIMITS.header) }];
     case 'text':
       return [richText(paragraph(run(block.text)))];
     case 'note':

@@ -54,6 +54,7 @@ function runs(text: string): { text: string }[] {
 
 function elements(block: Block, id: string): object[] {
   switch (block.kind) {
+    case 'heading':
     case 'text':
     case 'note':
     case 'warning':

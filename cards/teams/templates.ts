@@ -4,6 +4,7 @@ import choice from './templates/choice.json' with { type: 'json' };
 import code from './templates/code.json' with { type: 'json' };
 import execute from './templates/execute.json' with { type: 'json' };
 import facts from './templates/facts.json' with { type: 'json' };
+import heading from './templates/heading.json' with { type: 'json' };
 import input from './templates/input.json' with { type: 'json' };
 import item from './templates/item.json' with { type: 'json' };
 import note from './templates/note.json' with { type: 'json' };
@@ -11,7 +12,20 @@ import text from './templates/text.json' with { type: 'json' };
 import title from './templates/title.json' with { type: 'json' };
 import warning from './templates/warning.json' with { type: 'json' };
 
-const SOURCES = { bar, choice, code, execute, facts, input, item, note, text, title, warning };
+const SOURCES = {
+  bar,
+  choice,
+  code,
+  execute,
+  facts,
+  heading,
+  input,
+  item,
+  note,
+  text,
+  title,
+  warning,
+};
 type Name = keyof typeof SOURCES;
 
 // Compiled once, at first use: that costs over twenty times as much as filling one in.

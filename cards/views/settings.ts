@@ -1,14 +1,23 @@
 import type { SourceStatus } from '../../core/winget/catalogue.js';
 import { type Block, type Card, commandButton, facts, text, warning } from '../card.js';
+import { count } from '../wording.js';
 import type { PlanView } from './request.js';
 
 export interface SettingsView {
   autoDeploy: boolean;
+  defaultTemplate: string | undefined;
+  timeZone: string;
+  freezes: number;
+  /** In the channel that asked. */
+  digestAt: string | undefined;
+  alerts: { channels: number; isHere: boolean };
   verification: boolean;
   source: SourceStatus;
 }
 
-export function settingsCard({ autoDeploy, verification, source }: SettingsView): Card {
+export function settingsCard(view: SettingsView): Card {
+  const { autoDeploy, defaultTemplate, timeZone, freezes, digestAt, alerts, verification, source } =
+    view;
   const [state, other] = autoDeploy ? ['on', 'off'] : ['off', 'on'];
   return {
     title: 'Settings',
@@ -19,6 +28,42 @@ export function settingsCard({ autoDeploy, verification, source }: SettingsView)
         title: `Auto-deploy is ${state}`,
         lines: ['For apps that have a rollout style and are not set to always or never.'],
         button: commandButton(`Turn ${other}`, 'settings auto-deploy', other ?? 'off'),
+      },
+      {
+        kind: 'item',
+        title: defaultTemplate
+          ? `The default template is ${defaultTemplate}`
+          : 'There is no default template',
+        lines: ['Its rings carry updates to apps that have no rollout style.'],
+        button: commandButton('Templates', 'template list'),
+      },
+      {
+        kind: 'item',
+        title: `${freezes > 0 ? count(freezes, 'freeze') : 'No freezes'}, in the time zone ${timeZone}`,
+        lines: ['To change the zone, type "settings timezone" and a city.'],
+        button: commandButton('Freezes', 'freeze list'),
+      },
+      {
+        kind: 'item',
+        title: digestAt
+          ? `The daily digest comes here at ${digestAt}`
+          : 'No daily digest comes here',
+        lines: ['To choose its time, type "settings digest 08:30".'],
+        button: digestAt
+          ? commandButton('Stop digest', 'settings digest', 'off')
+          : commandButton('Start digest', 'settings digest', 'on'),
+      },
+      {
+        kind: 'item',
+        title: alerts.isHere ? 'Alerts come here' : 'Alerts do not come here',
+        lines: [
+          alerts.channels > 0
+            ? `They go to ${count(alerts.channels, 'channel')}.`
+            : 'No channel is registered, so they go where the news goes.',
+        ],
+        button: alerts.isHere
+          ? commandButton('Stop alerts', 'alerts off')
+          : commandButton('Alert here', 'alerts here'),
       },
       ...(source.isSigned ? [verificationItem(verification)] : []),
       facts([['Catalogue', source.name]]),

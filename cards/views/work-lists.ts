@@ -6,6 +6,7 @@ import { count, oneLine, when } from '../wording.js';
 import { cancelButton } from './job-trouble.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
 import { STAGES } from './request.js';
+import { workTitle } from './work-title.js';
 
 function listCard(title: string, items: Block[], paging: Paging): Card {
   return {
@@ -31,7 +32,7 @@ export function pendingCard(requests: ChangeRequest[], paging: Paging): Card {
   const items = requests.map(
     (request): Block => ({
       kind: 'item',
-      title: `Request ${request.id}: ${request.kind} ${oneLine(request.title, 120)}`,
+      title: `Request ${request.id}: ${workTitle(request.kind, request.title, 120)}`,
       lines: [
         `${request.subject} · from ${request.requester.name} · expires ${when(request.expiresAt)}`,
       ],

@@ -1,15 +1,13 @@
 import { z } from 'zod';
 import { Problem } from '../problem.js';
 import { type Actor, audit } from '../store/audit.js';
-import { type Place, placesShowing } from '../store/outbox.js';
+import { isSamePlace, type Place, placeSchema, placesShowing } from '../store/outbox.js';
 import type { Db } from '../store/schema.js';
 import { readSetting, writeSetting } from '../store/settings.js';
 import type { Tx } from '../store/store.js';
 
 const REGISTERED = 'alert-channels';
-const placesSchema = z.array(
-  z.object({ platform: z.enum(['teams', 'slack']), address: z.string() }),
-);
+const placesSchema = z.array(placeSchema);
 
 /** What the configuration names, and the platforms that are connected. */
 export interface Channels {
@@ -75,7 +73,7 @@ export async function unregisterChannel(
   await writeSetting(
     tx,
     REGISTERED,
-    (await registered(tx.db)).filter((other) => !includes([place], other)),
+    (await registered(tx.db)).filter((other) => !isSamePlace(place, other)),
   );
   await audit(tx, {
     actor,
@@ -89,6 +87,6 @@ async function registered(db: Db): Promise<Place[]> {
   return (await readSetting(db, REGISTERED, placesSchema)) ?? [];
 }
 
-function includes(places: Place[], { platform, address }: Place): boolean {
-  return places.some((place) => place.platform === platform && place.address === address);
+function includes(places: Place[], place: Place): boolean {
+  return places.some((other) => isSamePlace(other, place));
 }

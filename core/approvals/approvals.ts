@@ -54,6 +54,10 @@ export class Approvals {
     this.parts = parts;
   }
 
+  get allowsSelfApproval(): boolean {
+    return this.parts.settings.allowSelfApproval;
+  }
+
   /** Asking again with other options replaces one's own waiting request; all else is a duplicate. */
   async submit(tx: Tx, draft: Draft, asker: Asker): Promise<ChangeRequest> {
     await expireOverdue(tx);

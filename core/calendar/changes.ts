@@ -125,8 +125,9 @@ async function draftTimeZone(db: Db, core: Core, timeZone: string): Promise<Draf
 }
 
 function draftOf(plan: CalendarPlan, subject: string, title: string): Draft {
-  const claim = 'lifts' in plan ? `freeze|${title.toLowerCase()}` : 'time-zone';
-  return { kind: 'calendar', subject, title, claim, plan, facts: {} };
+  const kind = 'lifts' in plan ? 'freeze-lift' : 'time-zone';
+  const claim = 'lifts' in plan ? `${kind}|${title.toLowerCase()}` : kind;
+  return { kind, subject, title, claim, plan, facts: {} };
 }
 
 function detailOf({ name, days }: Freeze): Record<string, string> {

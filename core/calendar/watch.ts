@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { openOffers } from '../apps/updates/offers.js';
 import { later, MINUTE } from '../clock.js';
 import type { Core } from '../core.js';
 import { audit, RINGWARDEN } from '../store/audit.js';
@@ -38,8 +39,7 @@ export async function noteCalendar(tx: Tx, core: Core): Promise<void> {
     .union(db.selectFrom('rollouts').select('id').where('state', 'in', ['active', 'paused']))
     .execute();
   for (const { id } of requests) await refreshCards(tx, `request:${id}`);
-  const offers = await db.selectFrom('offers').select('id').where('state', '=', 'open').execute();
-  for (const { id } of offers) await refreshCards(tx, `offer:${id}`);
+  for (const { id } of await openOffers(db)) await refreshCards(tx, `offer:${id}`);
 }
 
 async function newsOf(

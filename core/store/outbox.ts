@@ -1,18 +1,22 @@
 // The outbox holds no message text. It records which cards show which topic and whether they are
 // behind; each is drawn from the database when it is sent, so a late delivery is never out of date.
+
 import type { Selectable } from 'kysely';
+import { z } from 'zod';
 import type { CardsTable, Db, Platform } from './schema.js';
 import type { Tx } from './store.js';
 
 /** Somewhere to post. Only that platform's adapter can read `address`. */
-export interface Place {
-  platform: Platform;
-  address: string;
-}
+export const placeSchema = z.object({ platform: z.enum(['teams', 'slack']), address: z.string() });
+export type Place = z.infer<typeof placeSchema>;
 
-type TopicKind = 'request' | 'receipt' | 'reminder' | 'offer' | 'alert' | 'escalation';
+type TopicKind = 'request' | 'receipt' | 'reminder' | 'offer' | 'alert' | 'escalation' | 'digest';
 export type Topic = `${TopicKind}:${number}`;
 export type TrackedCard = Selectable<CardsTable>;
+
+export function isSamePlace(a: Place, b: Place): boolean {
+  return a.platform === b.platform && a.address === b.address;
+}
 
 export function partsOf(topic: string): { kind: TopicKind; id: number } {
   const [kind, digits] = topic.split(':');

@@ -64,6 +64,7 @@ const WHO_MAY = {
   jobs: READERS,
   retry: 'admin',
   'audit verify': READERS,
+  home: READERS,
   help: READERS,
   whoami: 'admin approver no-role oncall viewer',
   'alerts here': STOPPERS,
@@ -71,6 +72,7 @@ const WHO_MAY = {
   settings: READERS,
   'settings auto-deploy': 'admin',
   'settings verification': 'admin',
+  'settings digest': 'admin',
   'settings timezone': 'admin',
 };
 

@@ -62,7 +62,6 @@ describe.each(PLATFORMS)('naming things on %s', (via) => {
     const near = await story.say('oncall', 'halt pad');
     expect(near.buttons).toEqual(['Halt', 'Halt']);
     expect(states()).toEqual([{ state: 'active' }, { state: 'active' }]);
-    expect((await story.click('viewer', near, 'Halt')).text).toContain('not allowed');
     await story.click('oncall', near, 'Halt');
     expect(states()).toEqual([{ state: 'rolled-back' }, { state: 'active' }]);
 

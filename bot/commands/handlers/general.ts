@@ -1,9 +1,11 @@
+import { homeCard } from '../../../cards/views/attention.js';
 import {
   type CommandHelp,
   commandHelpCard,
   helpCard,
   whoamiCard,
 } from '../../../cards/views/help.js';
+import { readAttention } from '../../../core/attention/attention.js';
 import {
   type Answer,
   type Call,
@@ -25,6 +27,18 @@ export function describeCommand(command: Command): CommandHelp {
     }));
   return { name, area, summary, example, options, usage: usageOf(command), who: whoMay(command) };
 }
+
+export const home: Command = {
+  name: 'home',
+  area: 'General',
+  summary: 'Show what needs you now. A bare mention or slash command does the same.',
+  roles: ['viewer'],
+  example: 'home',
+  async run({ person }: Call, services: Services): Promise<Answer> {
+    const reader = { person, allowSelfApproval: services.approvals.allowsSelfApproval };
+    return homeCard(await readAttention(services, reader), person.name);
+  },
+};
 
 export const help: Command = {
   name: 'help',

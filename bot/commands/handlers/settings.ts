@@ -1,12 +1,19 @@
 import { settingsCard } from '../../../cards/views/settings.js';
+import { alertChannels } from '../../../core/alerts/channels.js';
 import { isAutoDeployOn, requestGlobalAutoDeploy } from '../../../core/apps/updates/auto-deploy.js';
+import { listDigests, parseTimeOfDay, setDigest } from '../../../core/attention/digest.js';
+import { isOver, readCalendar } from '../../../core/calendar/calendar.js';
 import { requestTimeZone } from '../../../core/calendar/changes.js';
 import { parseTimeZone } from '../../../core/calendar/time-zone.js';
 import { Problem } from '../../../core/problem.js';
+import { defaultTemplate } from '../../../core/rollouts/templates/templates.js';
+import { isSamePlace } from '../../../core/store/outbox.js';
 import { isVerificationOff, requestVerification } from '../../../core/winget/verification.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
 import { askerOf } from '../rollout-naming.js';
+
+const USUAL_TIME = '08:00';
 
 export const settings: Command = {
   name: 'settings',
@@ -14,9 +21,18 @@ export const settings: Command = {
   summary: 'Show what can be changed from chat.',
   roles: ['viewer'],
   example: 'settings',
-  async run(_call: Call, { store, catalogue }: Services): Promise<Answer> {
+  async run({ channel }: Call, services: Services): Promise<Answer> {
+    const { store, catalogue, clock } = services;
+    const calendar = await readCalendar(store.db, services.calendar);
+    const alerts = await alertChannels(store.db, services.channels);
+    const digests = await listDigests(store.db);
     return settingsCard({
       autoDeploy: await isAutoDeployOn(store.db),
+      defaultTemplate: (await defaultTemplate(store.db))?.name,
+      timeZone: calendar.timeZone,
+      freezes: calendar.freezes.filter((one) => !isOver(one, calendar, clock.now())).length,
+      digestAt: digests.find(({ place }) => isSamePlace(place, channel))?.time,
+      alerts: { channels: alerts.length, isHere: alerts.some((one) => isSamePlace(one, channel)) },
       source: catalogue.status(),
       verification: !(await isVerificationOff(store.db, catalogue)),
     });
@@ -71,6 +87,22 @@ export const timeZoneSetting: Command = {
       requestTimeZone(tx, services, zone, askerOf(call)),
     );
     return request ? undefined : settings.run(call, services);
+  },
+};
+
+export const digestSetting: Command = {
+  name: 'settings digest',
+  area: 'General',
+  summary: "Post what needs attention in this channel each day, at that time in the team's zone.",
+  roles: ['admin'],
+  argument: '<time|off>',
+  example: 'settings digest 08:30',
+  async run(call: Call, services: Services): Promise<Answer> {
+    const typed = call.words.join(' ').toLowerCase();
+    const time = typed === 'off' ? undefined : parseTimeOfDay(typed === 'on' ? USUAL_TIME : typed);
+    const digest = { place: call.channel, time };
+    await services.store.write((tx) => setDigest(tx, services, digest, call.person));
+    return settings.run(call, services);
   },
 };
 

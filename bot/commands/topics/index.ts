@@ -1,10 +1,12 @@
 import type { Card } from '../../../cards/card.js';
 import { alertCard, escalationCard } from '../../../cards/views/alert.js';
+import { digestCard } from '../../../cards/views/attention.js';
 import { offerCard } from '../../../cards/views/updates.js';
 import { getApp } from '../../../core/apps/published-apps.js';
 import { getTrack } from '../../../core/apps/tracks.js';
 import { autoDeploySettings } from '../../../core/apps/updates/auto-deploy.js';
 import { getOffer } from '../../../core/apps/updates/offers.js';
+import { readAttention } from '../../../core/attention/attention.js';
 import { frostNow } from '../../../core/calendar/holds.js';
 import type { Core } from '../../../core/core.js';
 import { partsOf } from '../../../core/store/outbox.js';
@@ -26,6 +28,8 @@ export async function drawTopic(core: Core, topic: string): Promise<Drawing> {
       return { card: alertCard(await alertView(core, id)) };
     case 'escalation':
       return { card: escalationCard(await alertView(core, id)) };
+    case 'digest':
+      return { card: digestCard(await readAttention(core)), isFinal: true };
     case 'offer':
       return { card: await drawOffer(core, id) };
   }

@@ -116,7 +116,8 @@ export async function planView(core: Core, request: ChangeRequest): Promise<Plan
       return autoDeployPlanView(autoDeployPlanSchema.parse(plan));
     case 'verification':
       return verificationPlanView(verificationPlanSchema.parse(plan));
-    case 'calendar':
+    case 'freeze-lift':
+    case 'time-zone':
       return calendarPlanView(calendarPlanSchema.parse(plan));
     default:
       throw new Error(`No card for a change of kind ${kind}`);
@@ -129,7 +130,8 @@ async function resultButtons(
 ): Promise<Button[]> {
   const override = overridePlanSchema.safeParse(plan).data;
   if (override) return [commandButton('Status', 'status', String(override.rolloutId))];
-  if (kind === 'calendar') return [commandButton('Freezes', 'freeze list')];
+  if (kind === 'freeze-lift' || kind === 'time-zone')
+    return [commandButton('Freezes', 'freeze list')];
   const app = await appPublishedBy(
     db,
     kind === 'rollback' ? rollbackPlanSchema.parse(plan).toId : id,

@@ -35,6 +35,12 @@ export async function offersOf(db: Db, trackId: number): Promise<Offer[]> {
   );
 }
 
+/** Oldest first. */
+export async function openOffers(db: Db): Promise<Offer[]> {
+  const open = db.selectFrom('offers').selectAll().where('state', '=', 'open');
+  return (await open.orderBy('id').execute()).map(toOffer);
+}
+
 export async function saveOffer(
   tx: Tx,
   trackId: number,

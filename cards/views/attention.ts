@@ -1,0 +1,115 @@
+import type { Attention, AvailableUpdate } from '../../core/attention/attention.js';
+import type { Entry } from '../../core/history/entries.js';
+import { type Block, type Button, type Card, commandButton, note, text } from '../card.js';
+import { amount, count, oneLine, when } from '../wording.js';
+import { entryDetail, entryTitle } from './activity-entry.js';
+import { frostSentence } from './freezes.js';
+import { trackAction } from './updates.js';
+import { workTitle } from './work-title.js';
+
+const TITLE_WIDTH = 70;
+
+export function homeCard(attention: Attention, reader: string): Card {
+  const needs = tally(attention);
+  const refresh = { label: 'Refresh', action: { command: 'home', inPlace: true } };
+  return attentionCard(
+    needs
+      ? `For ${oneLine(reader, 40)} now: ${needs}`
+      : `Nothing needs you now, ${oneLine(reader, 40)}`,
+    attention,
+    refresh,
+  );
+}
+
+export function digestCard(attention: Attention): Card {
+  return attentionCard(
+    `Daily digest: ${tally(attention) || 'nothing needs anyone'}`,
+    attention,
+    commandButton('What needs me', 'home'),
+  );
+}
+
+function tally({ toApprove, paused, failures, updates }: Attention): string {
+  const counts = [
+    [toApprove, 'approval'],
+    [paused.total, 'paused rollout'],
+    [failures.total, 'failure'],
+    [updates.total, 'update'],
+  ] as const;
+  return counts.flatMap(([total, noun]) => (total > 0 ? count(total, noun) : [])).join(', ');
+}
+
+function attentionCard(title: string, attention: Attention, first: Button): Card {
+  const { approvals, toApprove, paused, failures, inFlight, updates, frost } = attention;
+  const sections = [
+    section('Waiting for approval', approvals, approvalItem, 'pending'),
+    section('Paused', paused, entryItem, 'activity --state paused'),
+    section('Failed', failures, entryItem, 'activity --state failed'),
+    section('In flight', inFlight, entryItem, 'activity --state active'),
+    section('Updates available', updates, updateItem, 'updates'),
+  ].flat();
+  const idle = text('Nothing is waiting, paused, failed or in flight, and no update is on offer.');
+  const isTroubled = paused.total + failures.total > 0;
+  return {
+    title,
+    tone: isTroubled ? 'warning' : toApprove + updates.total > 0 ? 'accent' : 'good',
+    blocks: [
+      ...(frost ? [text(frostSentence(frost))] : []),
+      ...(sections.length > 0 ? sections : [idle]),
+    ],
+    buttons: [
+      first,
+      commandButton('Activity', 'activity'),
+      commandButton('Browse the catalogue', 'search'),
+      commandButton('Help', 'help'),
+    ],
+  };
+}
+
+function section<T>(
+  heading: string,
+  { items, total }: { items: T[]; total: number },
+  draw: (item: T) => Block,
+  listCommand: string,
+): Block[] {
+  if (total === 0) return [];
+  const rest = total - items.length;
+  return [
+    { kind: 'heading', text: `${heading} (${amount(total)})` },
+    ...items.map(draw),
+    ...(rest > 0 ? [note(`Type "${listCommand}" for ${amount(rest)} more.`)] : []),
+  ];
+}
+
+function approvalItem(request: Attention['approvals']['items'][number]): Block {
+  const { id, kind, title, requester, expiresAt, isTheirs } = request;
+  const from = `From ${oneLine(requester.name, 40)} · expires ${when(expiresAt)}`;
+  return {
+    kind: 'item',
+    title: `Request ${id}: ${workTitle(kind, title, TITLE_WIDTH)}`,
+    lines: [isTheirs ? from : `${from} · for someone else to approve`],
+    button: commandButton(isTheirs ? 'Review' : 'Show', 'pending', String(id)),
+  };
+}
+
+function entryItem(entry: Entry): Block {
+  const id = String(entry.id);
+  const button: Button = entry.rollout
+    ? commandButton('Status', 'status', id)
+    : commandButton('Details', 'jobs', id);
+  return {
+    kind: 'item',
+    title: entryTitle(entry, TITLE_WIDTH),
+    lines: [oneLine(entryDetail(entry), 120)],
+    button,
+  };
+}
+
+function updateItem({ track, published, version }: AvailableUpdate): Block {
+  return {
+    kind: 'item',
+    title: `${oneLine(track.name, TITLE_WIDTH)} (${track.architecture})`,
+    lines: [oneLine(`${published} → ${version}`, 80)],
+    button: { label: 'Deploy', action: trackAction('update', track, { version }) },
+  };
+}
