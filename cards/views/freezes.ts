@@ -1,6 +1,4 @@
-import type { Freeze, Frost } from '../../core/calendar/calendar.js';
-import type { CalendarPlan } from '../../core/calendar/changes.js';
-import { describeDays } from '../../core/calendar/days.js';
+import type { Frost } from '../../core/calendar/calendar.js';
 import { type Block, type Card, commandButton, note, text, warning } from '../card.js';
 import { capitalised, count, when } from '../wording.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
@@ -9,10 +7,16 @@ import type { PlanView } from './request.js';
 export const WHAT_A_FREEZE_HOLDS =
   'A freeze holds ring openings and auto-deploys. Stops and rollbacks always go through.';
 
+export interface FreezeView {
+  name: string;
+  /** In words. */
+  days: string;
+}
+
 export interface FreezesView {
   timeZone: string;
   frost: Frost | undefined;
-  freezes: (Freeze & { isConfigured: boolean })[];
+  freezes: (FreezeView & { isConfigured: boolean })[];
   paging: Paging;
 }
 
@@ -25,7 +29,7 @@ export function freezesCard({ timeZone, frost, freezes, paging }: FreezesView): 
     ({ name, days, isConfigured }): Block => ({
       kind: 'item',
       title: name,
-      lines: [`${capitalised(describeDays(days))}${isConfigured ? ' · in the configuration' : ''}`],
+      lines: [`${capitalised(days)}${isConfigured ? ' · in the configuration' : ''}`],
       button: isConfigured ? undefined : commandButton('Lift', 'freeze lift', name),
     }),
   );
@@ -43,12 +47,16 @@ export function freezesCard({ timeZone, frost, freezes, paging }: FreezesView): 
   };
 }
 
-export function freezeAddedCard(freeze: Freeze, timeZone: string, frost: Frost | undefined): Card {
+export function freezeAddedCard(
+  freeze: FreezeView,
+  timeZone: string,
+  frost: Frost | undefined,
+): Card {
   return {
     title: `Added the freeze "${freeze.name}"`,
     tone: 'good',
     blocks: [
-      text(`It covers ${describeDays(freeze.days)}, in ${timeZone}. ${WHAT_A_FREEZE_HOLDS}`),
+      text(`It covers ${freeze.days}, in ${timeZone}. ${WHAT_A_FREEZE_HOLDS}`),
       ...(frost ? [text(frostSentence(frost))] : []),
       note('Lifting it needs approval.'),
     ],
@@ -56,20 +64,18 @@ export function freezeAddedCard(freeze: Freeze, timeZone: string, frost: Frost |
   };
 }
 
-export function calendarPlanView(plan: CalendarPlan): PlanView {
-  if ('lifts' in plan) {
-    const days = describeDays(plan.lifts.days);
-    return {
-      verbs: { ask: 'lift the freeze', doing: 'Lifting the freeze', done: 'Lifted the freeze' },
-      summary: [text(`Rings may then open, and auto-deploys start, on its days: ${days}.`)],
-      detail: [
-        warning('A ring that is due opens within 5 minutes, unless another freeze holds it.'),
-      ],
-    };
-  }
+export function liftPlanView(days: string): PlanView {
+  return {
+    verbs: { ask: 'lift the freeze', doing: 'Lifting the freeze', done: 'Lifted the freeze' },
+    summary: [text(`Rings may then open, and auto-deploys start, on its days: ${days}.`)],
+    detail: [warning('A ring that is due opens within 5 minutes, unless another freeze holds it.')],
+  };
+}
+
+export function timeZonePlanView(from: string, to: string): PlanView {
   return {
     verbs: { ask: 'use the time zone', doing: 'Moving to', done: 'The time zone is now' },
-    summary: [text(`The team's time zone changes from ${plan.from} to ${plan.timeZone}.`)],
+    summary: [text(`The team's time zone changes from ${from} to ${to}.`)],
     detail: [warning('Every freeze then begins and ends at midnight there.')],
   };
 }

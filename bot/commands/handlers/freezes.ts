@@ -19,7 +19,11 @@ export const freezeList: Command = {
     const calendar = await readCalendar(store.db, configured);
     const all = calendar.freezes
       .filter((freeze) => !isOver(freeze, calendar, clock.now()))
-      .map((freeze) => ({ ...freeze, isConfigured: configured.freezes.includes(freeze) }));
+      .map((freeze) => ({
+        name: freeze.name,
+        days: describeDays(freeze.days),
+        isConfigured: configured.freezes.includes(freeze),
+      }));
     const { items, paging } = await loadPage(call, 10, async (range) => pageOf(all, range));
     const frost = frostAt(calendar, clock.now());
     return freezesCard({ timeZone: calendar.timeZone, frost, freezes: items, paging });
@@ -44,7 +48,11 @@ export const freezeAdd: Command = {
       options.name?.[0]?.trim() ?? shorten(capitalised(describeDays(days)), LONGEST_NAME);
     await store.write((tx) => addFreeze(tx, services, { name, days }, person));
     const calendar = await readCalendar(store.db, services.calendar);
-    return freezeAddedCard({ name, days }, calendar.timeZone, frostAt(calendar, clock.now()));
+    return freezeAddedCard(
+      { name, days: describeDays(days) },
+      calendar.timeZone,
+      frostAt(calendar, clock.now()),
+    );
   },
 };
 

@@ -6,7 +6,7 @@ import {
   rollbackPlanView,
   updatePlanView,
 } from '../../../cards/views/change-plans.js';
-import { calendarPlanView, frostSentence } from '../../../cards/views/freezes.js';
+import { frostSentence, liftPlanView, timeZonePlanView } from '../../../cards/views/freezes.js';
 import { publishPlanView } from '../../../cards/views/publish-plan.js';
 import { remediationPlanView } from '../../../cards/views/remediation-plan.js';
 import {
@@ -27,6 +27,7 @@ import { rollbackPlanSchema } from '../../../core/apps/undo/rollback.js';
 import { autoDeployPlanSchema } from '../../../core/apps/updates/auto-deploy.js';
 import { updateFactsSchema, updatePlanSchema } from '../../../core/apps/updates/update-plan.js';
 import { calendarPlanSchema } from '../../../core/calendar/changes.js';
+import { describeDays } from '../../../core/calendar/days.js';
 import { calendarFor, frostNow } from '../../../core/calendar/holds.js';
 import type { Core } from '../../../core/core.js';
 import { portalLink } from '../../../core/intune/win32-apps.js';
@@ -117,8 +118,12 @@ export async function planView(core: Core, request: ChangeRequest): Promise<Plan
     case 'verification':
       return verificationPlanView(verificationPlanSchema.parse(plan));
     case 'freeze-lift':
-    case 'time-zone':
-      return calendarPlanView(calendarPlanSchema.parse(plan));
+    case 'time-zone': {
+      const change = calendarPlanSchema.parse(plan);
+      return 'lifts' in change
+        ? liftPlanView(describeDays(change.lifts.days))
+        : timeZonePlanView(change.from, change.timeZone);
+    }
     default:
       throw new Error(`No card for a change of kind ${kind}`);
   }
