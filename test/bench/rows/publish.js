@@ -11,6 +11,8 @@ export async function measure(bench) {
   bench.figure('  upload', run.uploading, 's');
   bench.figure("  the stand-in's check of the upload", run.checking, 's');
   bench.figure("  the bot's CPU time", run.cpuSeconds, 's');
+  bench.figure("  the stand-ins' CPU time", run.standInCpuSeconds, 's');
+  bench.figure("  the longest stall of the bot's event loop", run.longestStallMs, 'ms');
   bench.figure('  waits between polls, skipped and not counted', run.skippedSeconds, 's');
   bench.figure('publish against the floor', run.seconds / floor, '×', { atMost: 2 });
   bench.figure("the same without the stand-in's check", (run.seconds - run.checking) / floor, '×');

@@ -17,16 +17,19 @@ export async function measurePublish(bench, size) {
   const card = await world.say('admin', 'publish Bench.Big');
   const ends = {};
   const skippedBefore = clock.skipped;
+  const usageBefore = process.cpuUsage();
   const started = performance.now();
   tenant.faults.choose((request) => {
     for (const [stage, isEnd] of Object.entries(STAGE_ENDS))
       if (isEnd(request)) ends[stage] ??= (performance.now() - started) / 1000;
   });
   const measured = await world.metered(() => world.click('approver', card, 'Approve'));
+  const { user, system } = process.cpuUsage(usageBefore);
   world.verifyShows(card, 'Published');
   await world.close();
   return {
     ...measured,
+    standInCpuSeconds: (user + system) / 1e6,
     preparing: ends.prepare,
     uploading: ends.upload - ends.prepare,
     checking: ends.check - ends.upload,
