@@ -43,7 +43,7 @@ export type Block =
       value?: string | undefined;
       isRequired?: boolean;
     }
-  /** Detail that is closed at first, where the platform can do that. */
+  /** Detail that is closed at first, except in Slack's modals and Home tab. */
   | { kind: 'fold'; label: string; blocks: Block[] };
 
 export interface Card {

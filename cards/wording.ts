@@ -1,3 +1,5 @@
+import { markedAsInstant, unmarked } from './instants.js';
+
 const numbers = onFirstUse(() => new Intl.NumberFormat('en-US'));
 const times = onFirstUse(
   () =>
@@ -19,8 +21,9 @@ export function count(value: number, noun: string): string {
   return `${amount(value)} ${noun}${value === 1 ? '' : 's'}`;
 }
 
+/** Reads as UTC. In a card's body, the renderers show it in the reader's zone. */
 export function when(time: string | Date): string {
-  return `${times().format(new Date(time))} UTC`;
+  return markedAsInstant(`${times().format(new Date(time))} UTC`);
 }
 
 export function listed(items: string[]): string {
@@ -42,5 +45,5 @@ export function oneLine(value: string, length: number): string {
 
 /** Control and direction marks could make a command read differently from how it runs. */
 export function visible(value: string): string {
-  return value.replace(/[^\P{Cc}\n\t]|[\u202A-\u202E\u2066-\u2069]/gu, '\uFFFD') || ' ';
+  return unmarked(value).replace(/[^\P{Cc}\n\t]|[\u202A-\u202E\u2066-\u2069]/gu, '\uFFFD') || ' ';
 }

@@ -1,7 +1,7 @@
 import { webApi } from '@slack/bolt';
 import { z } from 'zod';
 import type { Card } from '../../cards/card.js';
-import { cardToSlackMessage } from '../../cards/slack/blocks.js';
+import { cardToSlackMessage, type SlackMessageBody } from '../../cards/slack/surfaces.js';
 import { SECOND } from '../../core/clock.js';
 import { type ChatPlatform, DeliveryFailure } from '../commands/chat-platform.js';
 import { SlackUserIds } from './mentions.js';
@@ -61,26 +61,27 @@ export class SlackSender implements ChatPlatform {
 
   async post(address: string, card: Card): Promise<string> {
     const to = addressSchema.parse(JSON.parse(address));
-    const message = await this.render(card);
-    const sent = await orDirectly(to, async ({ channel, thread, isBroadcast }) => {
-      const reply =
-        thread === undefined
-          ? {}
-          : { thread_ts: thread, ...(isBroadcast && { reply_broadcast: true as const }) };
-      const answer = await this.chat.postMessage({
-        channel,
-        unfurl_links: false,
-        ...reply,
-        ...message,
-      });
-      return { ...answer, thread };
-    });
+    const sent = await this.sending(card, (message) =>
+      orDirectly(to, async ({ channel, thread, isBroadcast }) => {
+        const reply =
+          thread === undefined
+            ? {}
+            : { thread_ts: thread, ...(isBroadcast && { reply_broadcast: true as const }) };
+        const answer = await this.chat.postMessage({
+          channel,
+          unfurl_links: false,
+          ...reply,
+          ...message,
+        });
+        return { ...answer, thread };
+      }),
+    );
     return JSON.stringify(messageSchema.parse(sent));
   }
 
   async update(message: string, card: Card): Promise<void> {
     const { channel, ts } = messageSchema.parse(JSON.parse(message));
-    await translated(this.chat.update({ channel, ts, ...(await this.render(card)) }));
+    await this.sending(card, (body) => translated(this.chat.update({ channel, ts, ...body })));
   }
 
   threadWithin(address: string, message: string): string | undefined {
@@ -91,17 +92,27 @@ export class SlackSender implements ChatPlatform {
   }
 
   async whisper(to: SlackAddress & { user: string }, card: Card): Promise<void> {
-    const message = await this.render(card);
-    await orDirectly<unknown>(to, ({ channel, thread }) =>
-      channel === to.user || isDirectChannel(channel)
-        ? this.chat.postMessage({ channel, thread_ts: thread, ...message })
-        : this.chat.postEphemeral({ channel, thread_ts: thread, user: to.user, ...message }),
+    await this.sending(card, (message) =>
+      orDirectly<unknown>(to, ({ channel, thread }) =>
+        channel === to.user || isDirectChannel(channel)
+          ? this.chat.postMessage({ channel, thread_ts: thread, ...message })
+          : this.chat.postEphemeral({ channel, thread_ts: thread, user: to.user, ...message }),
+      ),
     );
   }
 
-  private async render(card: Card): Promise<ReturnType<typeof cardToSlackMessage>> {
+  /** Slack has been reported to refuse blocks in a container that its reference allows there. */
+  private async sending<T>(card: Card, send: (body: SlackMessageBody) => Promise<T>): Promise<T> {
     this.userIds ??= new SlackUserIds(await translated(this.session.workspace()));
-    return cardToSlackMessage(card, await this.userIds.of(card.mentions));
+    const userIds = await this.userIds.of(card.mentions);
+    const body = cardToSlackMessage(card, { userIds });
+    try {
+      return await send(body);
+    } catch (error) {
+      const isUnfit = error instanceof DeliveryFailure && error.kind === 'unfit';
+      if (!isUnfit || !body.blocks.some(({ type }) => type === 'container')) throw error;
+      return send(cardToSlackMessage(card, { userIds, isUnfolded: true }));
+    }
   }
 }
 

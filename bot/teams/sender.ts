@@ -11,9 +11,12 @@ import type { ConnectorClient } from 'botframework-connector';
 import { z } from 'zod';
 import type { Card } from '../../cards/card.js';
 import { cardToAdaptiveCard } from '../../cards/teams/adaptive-card.js';
+import { shorten, visible } from '../../cards/wording.js';
 import { retryAfterMilliseconds } from '../../core/backoff.js';
 import type { AccessTokens } from '../../core/intune/access-tokens.js';
 import { type ChatPlatform, DeliveryFailure } from '../commands/chat-platform.js';
+
+const LONGEST_SUMMARY = 300;
 
 const SEND_TIMEOUT = 30_000;
 
@@ -214,7 +217,7 @@ export function channelAddress({ serviceUrl, id }: { serviceUrl: string; id: str
 function toActivity(card: Card): Partial<Activity> {
   return {
     type: 'message',
-    summary: card.title,
+    summary: shorten(visible(card.title), LONGEST_SUMMARY),
     attachments: [CardFactory.adaptiveCard(cardToAdaptiveCard(card))],
   };
 }

@@ -1,8 +1,5 @@
-// Text goes into rich_text or plain_text and never into mrkdwn, so that it cannot become a mention,
-// a link or emphasis.
 import { barCells } from '../bar.js';
 import {
-  type Action,
   type Block,
   type Button,
   type Card,
@@ -11,8 +8,10 @@ import {
   MOST_MENTIONS,
   type Tone,
 } from '../card.js';
-import { shorten, visible } from '../wording.js';
+import { inRows } from '../rows.js';
+import { count, oneLine, shorten } from '../wording.js';
 import { LIMITS } from './limits.js';
+import { bold, isWithin, literal, plain, run, smallPrint } from './text.js';
 
 export type SlackBlock = { type: string } & Record<string, unknown>;
 
@@ -35,29 +34,23 @@ const SIGNS: Record<Tone, string> = {
 /** From Entra object id to Slack user id. Anyone who is not in it is named without being notified. */
 type UserIds = ReadonlyMap<string, string>;
 
-export function cardToSlackMessage(
-  card: Card,
-  userIds: UserIds = new Map(),
-): { text: string; blocks: SlackBlock[] } {
-  const shown = card.form ? formOpener(card, card.form.opener) : card;
-  return { text: escaped(card.title, LIMITS.plainText), blocks: cardToSlackBlocks(shown, userIds) };
+export interface Drawing {
+  userIds?: UserIds;
+  /** Shows what would be folded away, under a heading. */
+  isUnfolded?: boolean;
 }
 
-export function cardToSlackBlocks(card: Card, userIds: UserIds = new Map()): SlackBlock[] {
-  const blocks: SlackBlock[] = [
-    { type: 'header', text: plain(SIGNS[card.tone] + card.title, LIMITS.header) },
+/** The whole card, whatever its size. */
+export function cardToSlackBlocks(card: Card, drawing: Drawing = {}): SlackBlock[] {
+  const { userIds = new Map(), isUnfolded = false } = drawing;
+  const title = SIGNS[card.tone] + card.title;
+  return [
+    { type: 'header', text: plain(title, LIMITS.header) },
+    ...(isWithin(title, LIMITS.header) ? [] : [richText(paragraph(run(card.title)))]),
     ...(card.mentions?.length ? [mentionLine(card.mentions, userIds, card.mentionedAs)] : []),
-    ...card.blocks.flatMap((block, index) => toBlocks(block, `${index}`)),
+    ...card.blocks.flatMap((block, index) => toBlocks(block, `${index}`, isUnfolded)),
+    ...buttonRows(card.buttons ?? [], 'end'),
   ];
-  if (card.buttons?.length) {
-    const elements = card.buttons.map((button, index) => toButton(button, `end-${index}`));
-    blocks.push({ type: 'actions', elements });
-  }
-  return blocks;
-}
-
-function formOpener({ title, tone }: Card, action: Action): Card {
-  return { title, tone, blocks: [], buttons: [{ label: 'Open form', style: 'primary', action }] };
 }
 
 function mentionLine(mentions: Mention[], userIds: UserIds, label = 'On-call'): SlackBlock {
@@ -69,14 +62,16 @@ function mentionLine(mentions: Mention[], userIds: UserIds, label = 'On-call'): 
   return richText(paragraph(run(`${label}:`), people, more > 0 ? run(` and ${more} more`) : []));
 }
 
-function toBlocks(block: Block, id: string): SlackBlock[] {
+function toBlocks(block: Block, id: string, isUnfolded: boolean): SlackBlock[] {
   switch (block.kind) {
     case 'heading':
-      return [{ type: 'header', text: plain(block.text, LIMITS.header) }];
+      return isWithin(block.text, LIMITS.header)
+        ? [{ type: 'header', text: plain(block.text, LIMITS.header) }]
+        : [richText(paragraph(bold(block.text)))];
     case 'text':
       return [richText(paragraph(run(block.text)))];
     case 'note':
-      return [{ type: 'context', elements: [plain(block.text, LIMITS.plainText)] }];
+      return [toNote(block.text)];
     case 'warning':
       return [richText(paragraph(bold('⚠️ Warning: '), run(block.text)))];
     case 'facts': {
@@ -87,7 +82,7 @@ function toBlocks(block: Block, id: string): SlackBlock[] {
       return runs.length > 0 ? [richText(paragraph(...runs))] : [];
     }
     case 'code': {
-      const preformatted = { type: 'rich_text_preformatted', elements: run(block.text) };
+      const preformatted = { type: 'rich_text_preformatted', elements: literal(block.text) };
       return [richText(paragraph(bold(block.label)), preformatted)];
     }
     case 'bar': {
@@ -100,14 +95,10 @@ function toBlocks(block: Block, id: string): SlackBlock[] {
     case 'item': {
       const lines = block.lines.filter(Boolean).map((line) => run(`\n${line}`));
       const item = richText(paragraph(bold(block.title), ...lines));
-      if (!block.button) return [item];
-      return [item, { type: 'actions', elements: [toButton(block.button, id)] }];
+      return [item, ...buttonRows(block.button ? [block.button] : [], `${id}-item`)];
     }
-    case 'choice': {
-      const options = block.choices.slice(0, LIMITS.options).map(toOption);
-      const initial = options.find(({ value }) => value === block.value);
-      return [input(block, { type: 'static_select', options, initial_option: initial })];
-    }
+    case 'choice':
+      return toSelect(block);
     case 'input': {
       const placeholder = plain(block.hint, LIMITS.placeholder);
       return [
@@ -118,12 +109,54 @@ function toBlocks(block: Block, id: string): SlackBlock[] {
         }),
       ];
     }
-    case 'fold':
-      return [
-        { type: 'divider' },
-        ...block.blocks.flatMap((inner, index) => toBlocks(inner, `${id}-${index}`)),
-      ];
+    case 'fold': {
+      const inner = block.blocks.flatMap((each, index) => toBlocks(each, `${id}-${index}`, true));
+      if (inner.length === 0) return [];
+      return isUnfolded
+        ? [richText(paragraph(bold(block.label))), ...inner]
+        : containers(block.label, inner);
+    }
   }
+}
+
+function toNote(text: string): SlackBlock {
+  const element = smallPrint(text, LIMITS.plainText);
+  return element ? { type: 'context', elements: [element] } : richText(paragraph(run(text)));
+}
+
+function containers(label: string, blocks: SlackBlock[]): SlackBlock[] {
+  const parts = inRows(blocks, LIMITS.containerBlocks);
+  return parts.map((child_blocks, index) => ({
+    type: 'container',
+    title: plain(
+      parts.length > 1 ? `${label} (${index + 1} of ${parts.length})` : label,
+      LIMITS.containerTitle,
+    ),
+    is_collapsible: true,
+    default_collapsed: true,
+    child_blocks,
+  }));
+}
+
+function buttonRows(buttons: Button[], id: string): SlackBlock[] {
+  const elements = buttons
+    .filter(isSendable)
+    .map((button, index) => toButton(button, `${id}-${index}`));
+  const rows = inRows(elements, LIMITS.buttonsInRow);
+  const lost = buttons.filter((button) => !isSendable(button));
+  return [
+    ...rows.map((row) => ({ type: 'actions', elements: row })),
+    ...lost.map((button) => {
+      const remedy = 'url' in button ? '' : ` Type the "${button.action.command}" command instead.`;
+      return toNote(`The button "${oneLine(button.label, 75)}" holds too much for Slack.${remedy}`);
+    }),
+  ];
+}
+
+function isSendable(button: Button): boolean {
+  return 'url' in button
+    ? button.url.length <= LIMITS.buttonUrl
+    : JSON.stringify(button.action).length <= LIMITS.buttonValue;
 }
 
 function toButton(button: Button, id: string): object {
@@ -131,6 +164,23 @@ function toButton(button: Button, id: string): object {
   if ('url' in button) return { ...common, action_id: `link-${id}`, url: button.url };
   const value = JSON.stringify(button.action);
   return { ...common, action_id: `command-${id}`, value, style: button.style };
+}
+
+/** What is chosen now stays on offer, however far down the list it is. */
+function toSelect(block: Extract<Block, { kind: 'choice' }>): SlackBlock[] {
+  const usable = block.choices.filter(({ value }) => value.length <= LIMITS.optionValue);
+  const chosen = usable.find(({ value }) => value === block.value);
+  const offered = usable.slice(0, LIMITS.options);
+  if (chosen && !offered.includes(chosen)) offered.splice(-1, 1, chosen);
+  const options = offered.map(toOption);
+  const select = { type: 'static_select', options, initial_option: chosen && toOption(chosen) };
+  const missing = block.choices.length - offered.length;
+  return [
+    ...(offered.length > 0 ? [input(block, select)] : []),
+    ...(missing > 0
+      ? [toNote(`${block.label}: Slack has no room for ${count(missing, 'more choice')}.`)]
+      : []),
+  ];
 }
 
 function toOption({ label, value }: Choice): { text: object; value: string } {
@@ -152,27 +202,4 @@ function richText(...elements: object[]): SlackBlock {
 
 function paragraph(...runs: object[][]): object {
   return { type: 'rich_text_section', elements: runs.flat() };
-}
-
-/** Rich text is literal. It is split at `<` all the same, so that no reader of it finds a mention. */
-function run(text: string): object[] {
-  return visible(text)
-    .split(/(?<=<)(?=.)/s)
-    .map((part) => ({ type: 'text', text: part }));
-}
-
-function bold(text: string): object[] {
-  return run(text).map((part) => ({ ...part, style: { bold: true } }));
-}
-
-export function plain(text: string, limit: number): object {
-  return { type: 'plain_text', text: escaped(text, limit), emoji: false };
-}
-
-function escaped(text: string, limit: number): string {
-  const whole = visible(text)
-    .replaceAll('&', '&amp;')
-    .replaceAll('<', '&lt;')
-    .replaceAll('>', '&gt;');
-  return shorten(whole, limit).replace(/&[a-z]*…$/, '…');
 }

@@ -1,5 +1,7 @@
 import type { Card } from '../card.js';
-import { cardToSlackBlocks, plain, type SlackBlock } from './blocks.js';
+import { cardToSlackBlocks, type SlackBlock } from './blocks.js';
+import { cardToViewBlocks } from './surfaces.js';
+import { plain } from './text.js';
 
 export interface SlackModal {
   type: 'modal';
@@ -18,7 +20,7 @@ const BANNER = 'banner-';
  * initial value. So `drawing` must differ for each form that one modal shows.
  */
 export function cardToSlackModal(card: Card, drawing: string): SlackModal {
-  const blocks = cardToSlackBlocks(card).map((block, index) => ({
+  const blocks = cardToViewBlocks(card).map((block, index) => ({
     ...block,
     block_id: `${drawing}-${index}`,
   }));

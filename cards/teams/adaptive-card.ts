@@ -1,10 +1,18 @@
 // Declares version 1.5, for Action.Execute, but keeps the body to the 1.2 elements that phones show.
 import { barCells } from '../bar.js';
 import type { Block, Button, Card, Tone } from '../card.js';
+import { fitted } from '../fit.js';
+import { inUtc, splitAtInstants } from '../instants.js';
+import { inRows } from '../rows.js';
 import { visible } from '../wording.js';
 import { mentionLine } from './mentions.js';
 import { fill } from './templates.js';
 
+/** Teams advises 80 KB as UTF-16. The rest is for the activity around the card. */
+const MOST_CHARACTERS = 39_000;
+/** Teams hides any more. */
+const BUTTONS_IN_ROW = 6;
+const NO_BREAK_SPACE = '\u00A0';
 const BAR_WIDTH = 24;
 const CONTAINER_STYLES: Record<Tone, string> = {
   neutral: 'emphasis',
@@ -23,6 +31,16 @@ const COLOURS: Record<Tone, string> = {
 const BUTTON_STYLES = { primary: 'positive', danger: 'destructive' };
 
 export function cardToAdaptiveCard(card: Card): object {
+  const whole = draw(card);
+  if (isSmallEnough(whole)) return whole;
+  return draw(fitted(card, { platform: 'Teams', fits: (each) => isSmallEnough(draw(each)) }));
+}
+
+function isSmallEnough(drawn: object): boolean {
+  return JSON.stringify(drawn).length <= MOST_CHARACTERS;
+}
+
+function draw(card: Card): object {
   const mentions = card.mentions?.length ? mentionLine(card.mentions, card.mentionedAs) : undefined;
   const save: Button[] = card.form
     ? [{ label: 'Save', style: 'primary', action: card.form.submit }]
@@ -34,10 +52,10 @@ export function cardToAdaptiveCard(card: Card): object {
     version: '1.5',
     msteams: { width: 'Full', ...(mentions && { entities: mentions.entities }) },
     body: [
-      fill('title', { style: CONTAINER_STYLES[card.tone], runs: runs(card.title) }),
+      fill('title', { style: CONTAINER_STYLES[card.tone], runs: literal(card.title) }),
       ...(mentions ? [mentions.line] : []),
       ...card.blocks.flatMap((block, index) => elements(block, `block${index}`)),
-      ...(buttons.length > 0 ? [actionSet(buttons)] : []),
+      ...inRows(buttons, BUTTONS_IN_ROW).map(actionSet),
     ],
   };
 }
@@ -46,10 +64,27 @@ export function cardToAdaptiveCard(card: Card): object {
  * A TextRun shows Markdown literally, but renderers still act on `{{DATE()}}` in it. Splitting
  * such marks across runs disarms them without changing what is read.
  */
-function runs(text: string): { text: string }[] {
+function literal(text: string): { text: string }[] {
   return visible(text)
     .split(/(?<=[{$])(?=\{)|(?<=<)(?=\/?at>)/)
     .map((part) => ({ text: part }));
+}
+
+/** Text with its times in the reader's zone. */
+function runs(text: string): { text: string }[] {
+  return splitAtInstants(text).flatMap((piece) => {
+    if (!piece.instant) return literal(piece.text);
+    // The functions take no fractions of a second.
+    const time = piece.instant.toISOString().replace('.000', '');
+    return { text: `{{DATE(${time}, SHORT)}} {{TIME(${time})}}` };
+  });
+}
+
+/** Teams collapses white space as HTML does. The last space between words stays, so lines still wrap. */
+function keepingSpaces(code: string): string {
+  return code
+    .replaceAll('\t', '    ')
+    .replace(/^ +| +(?= )/gm, (spaces) => NO_BREAK_SPACE.repeat(spaces.length));
 }
 
 function elements(block: Block, id: string): object[] {
@@ -67,7 +102,7 @@ function elements(block: Block, id: string): object[] {
       return facts.length > 0 ? [fill('facts', { facts })] : [];
     }
     case 'code':
-      return [fill('code', { label: runs(block.label), runs: runs(block.text) })];
+      return [fill('code', { label: runs(block.label), runs: literal(keepingSpaces(block.text)) })];
     case 'bar': {
       const parts = barCells(block.parts, BAR_WIDTH).map(({ tone, cells }) => ({
         text: (tone === 'neutral' ? '░' : '█').repeat(cells),
@@ -90,12 +125,19 @@ function elements(block: Block, id: string): object[] {
       return [{ type: 'ColumnSet', separator: true, spacing: 'Medium', columns }];
     }
     case 'choice':
-      return [fill('choice', { ...block, label: runs(block.label) })];
+      return [fill('choice', { ...inUtc(block), label: runs(block.label) })];
     case 'input':
-      return [fill('input', { ...block, label: runs(block.label), value: block.value ?? '' })];
+      return [
+        fill('input', { ...inUtc(block), label: runs(block.label), value: block.value ?? '' }),
+      ];
     case 'fold': {
-      const toggle = { type: 'Action.ToggleVisibility', title: block.label, targetElements: [id] };
+      const toggle = {
+        type: 'Action.ToggleVisibility',
+        title: visible(block.label),
+        targetElements: [id],
+      };
       const items = block.blocks.flatMap((inner, index) => elements(inner, `${id}-${index}`));
+      if (items.length === 0) return [];
       return [
         { type: 'ActionSet', actions: [toggle] },
         { type: 'Container', id, isVisible: false, items },
@@ -105,7 +147,7 @@ function elements(block: Block, id: string): object[] {
 }
 
 function actionSet(buttons: Button[]): object {
-  return { type: 'ActionSet', actions: buttons.map(action) };
+  return { type: 'ActionSet', actions: inUtc(buttons).map(action) };
 }
 
 function action(button: Button): object {

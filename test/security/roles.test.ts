@@ -3,7 +3,7 @@ import { parseConfig } from '../../bot/cli/config.js';
 import { openNetwork, teamsTokens } from '../../bot/cli/credentials.js';
 import { parseTyped } from '../../bot/commands/parse.js';
 import { COMMANDS } from '../../bot/commands/table.js';
-import { cardToSlackMessage } from '../../cards/slack/blocks.js';
+import { cardToSlackMessage } from '../../cards/slack/surfaces.js';
 import { cardToAdaptiveCard } from '../../cards/teams/adaptive-card.js';
 import { PEOPLE, ROLE_GROUPS } from '../../infra/sandbox/people.js';
 import { PLATFORMS, startStory } from '../support/story.js';

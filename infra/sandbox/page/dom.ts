@@ -31,9 +31,18 @@ export function buttonsIn(id: string): HTMLButtonElement[] {
   return [...byId(id).querySelectorAll('button')];
 }
 
+export function localTime(instant: Date): string {
+  return instant.toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+}
+
 /** A link is a button, so that not even a middle click can leave the sandbox. */
 export function spanNodes(spans: Span[]): Node[] {
-  return spans.map(({ text, style, link }) => {
+  return spans.map(({ text, style, link, timestamp }) => {
+    if (timestamp !== undefined) {
+      const time = el('time', style ?? '', localTime(new Date(timestamp * 1000)));
+      time.title = text;
+      return time;
+    }
     if (!link) return el('span', style ?? '', text);
     const element = button('link', text);
     element.dataset.url = link;

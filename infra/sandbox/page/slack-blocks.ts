@@ -57,6 +57,8 @@ function renderBlock(block: Block, form: Form): HTMLElement {
       return el('h3', '', decodeEntities(block.text.text));
     case 'divider':
       return el('hr');
+    case 'container':
+      return renderContainer(block, form);
     case 'context':
       return el('div', 'context', ...block.elements.map(text));
     case 'rich_text':
@@ -79,6 +81,20 @@ function renderBlock(block: Block, form: Form): HTMLElement {
       );
     }
   }
+}
+
+function renderContainer(block: Block & { type: 'container' }, form: Form): HTMLElement {
+  const title = decodeEntities(block.title.text);
+  const body = el(
+    'div',
+    'slack-blocks',
+    ...block.child_blocks.map((each) => renderBlock(each, form)),
+  );
+  if (!block.is_collapsible) return el('div', 'slack-container', el('div', 'bold', title), body);
+  const details = el('details', 'slack-container', el('summary', 'bold', title), body);
+  details.open = form.draft.unfolded.get(title) ?? !block.default_collapsed;
+  details.addEventListener('toggle', () => form.draft.unfolded.set(title, details.open));
+  return details;
 }
 
 function renderRichPart(part: RichPart, form: Form): HTMLElement {

@@ -25,6 +25,10 @@ export function slackSpans(mrkdwn: string, people: readonly SlackName[], verbati
       pattern: /<!(channel|here|everyone)(?:\|[^>]*)?>/,
       spans: ([range = '']) => [broadcastSpan(range)],
     },
+    {
+      pattern: /<!date\^(\d+)\^[^>|]+\|([^>]+)>/,
+      spans: ([at, text = '']) => [{ text: decodeEntities(text), timestamp: Number(at) }],
+    },
     { pattern: /<[!#][^>|]*\|([^>]*)>/, spans: ([text = '']) => [{ text: decodeEntities(text) }] },
     {
       pattern: /<([a-z]+:[^>|]+)(?:\|([^>]*))?>/,

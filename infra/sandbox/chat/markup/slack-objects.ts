@@ -14,6 +14,7 @@ export type RichInline =
   | { type: 'link'; url: string; text?: string | undefined }
   | { type: 'user'; user_id: string }
   | { type: 'broadcast'; range: string }
+  | { type: 'date'; timestamp: number; fallback: string; style?: Style | undefined }
   | { type: 'emoji'; name: string };
 
 export function textObjectSpans(object: TextObject, people: readonly SlackName[]): Span[] {
@@ -29,6 +30,10 @@ export function richInlineSpan(inline: RichInline, people: readonly SlackName[])
       const styles = ['code', 'bold', 'italic', 'strike'] as const;
       const style = styles.find((name) => inline.style?.[name]);
       return style ? { text: inline.text, style } : { text: inline.text };
+    }
+    case 'date': {
+      const { fallback: text, timestamp, style } = inline;
+      return { ...richInlineSpan({ type: 'text', text, style }, people), timestamp };
     }
     case 'link':
       return { text: inline.text ?? inline.url, link: inline.url };

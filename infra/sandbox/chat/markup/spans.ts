@@ -6,6 +6,8 @@ export interface Span {
   link?: string;
   /** A Slack user id or broadcast name. */
   mention?: string;
+  /** A time that a client shows in its reader's zone, in seconds. `text` is its fallback. */
+  timestamp?: number;
 }
 
 export interface Rule {

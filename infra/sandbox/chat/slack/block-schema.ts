@@ -2,6 +2,24 @@
 import { z } from 'zod';
 import type { TextObject } from '../markup/slack-objects.js';
 
+const DATE_TOKEN =
+  /\{(?:date(?:_num|_slash|_long_full|(?:_long|_short)?(?:_pretty)?)|time(?:_secs)?|ago|day_divider_pretty)\}/g;
+/** In seconds. Slack would take milliseconds for a day thousands of years away. */
+const timestamp = z.int().min(0).max(9_999_999_999);
+const dateFormat = z
+  .string()
+  .refine(
+    (format) => format.includes('{') && !/[{}]/.test(format.replace(DATE_TOKEN, '')),
+    'A date format needs tokens, and only those that Slack knows',
+  );
+
+function hasValidDates(mrkdwn: string): boolean {
+  return [...mrkdwn.matchAll(/<!date[^>]*>?/g)].every(([token]) => {
+    const [, at, format] = token.match(/^<!date\^(\d+)\^([^|^]+)\|[^>]+>$/) ?? [];
+    return timestamp.safeParse(Number(at)).success && dateFormat.safeParse(format).success;
+  });
+}
+
 function plain(max: number): z.ZodType<TextObject> {
   return z.strictObject({
     type: z.literal('plain_text'),
@@ -14,7 +32,11 @@ function anyText(max: number): z.ZodType<TextObject> {
   const text = z.string().min(1).max(max);
   return z.discriminatedUnion('type', [
     z.strictObject({ type: z.literal('plain_text'), text, emoji: z.boolean().optional() }),
-    z.strictObject({ type: z.literal('mrkdwn'), text, verbatim: z.boolean().optional() }),
+    z.strictObject({
+      type: z.literal('mrkdwn'),
+      text: text.refine(hasValidDates, 'A date is <!date^seconds^format|fallback>'),
+      verbatim: z.boolean().optional(),
+    }),
   ]);
 }
 
@@ -76,6 +98,14 @@ const inlines = z
         type: z.literal('broadcast'),
         range: z.enum(['channel', 'here', 'everyone']),
       }),
+      // Slack can do without the fallback, but a client that cannot format the date then shows nothing.
+      z.strictObject({
+        type: z.literal('date'),
+        timestamp,
+        format: dateFormat,
+        fallback: z.string().min(1),
+        style,
+      }),
       z.strictObject({ type: z.literal('emoji'), name: id }),
     ]),
   )
@@ -134,7 +164,31 @@ const block = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('rich_text'), block_id, elements: z.array(richPart).min(1) }),
 ]);
 
-export const blocksSchema = z.array(block).max(50);
+const container = z
+  .strictObject({
+    type: z.literal('container'),
+    block_id,
+    title: plain(150),
+    child_blocks: z.array(block).min(1).max(10),
+    is_collapsible: flag,
+    default_collapsed: flag,
+  })
+  .refine(
+    ({ is_collapsible, default_collapsed }) => is_collapsible || !default_collapsed,
+    'default_collapsed needs is_collapsible',
+  );
+
+// Slack does not say whether a container's blocks count, or whether a view may have containers.
+export const blocksSchema = z
+  .array(z.discriminatedUnion('type', [block, container]))
+  .refine((blocks) => unfolded(blocks).length <= 50, 'A message can have 50 blocks');
+
+/** Each container, followed by its blocks. */
+export function unfolded(blocks: Block[]): Block[] {
+  return blocks.flatMap((each) =>
+    each.type === 'container' ? [each, ...each.child_blocks] : each,
+  );
+}
 
 export const viewSchema = z
   .strictObject({
@@ -152,7 +206,8 @@ export const viewSchema = z
   );
 
 export type View = z.infer<typeof viewSchema>;
-export type Block = z.infer<typeof block>;
+export type ViewBlock = z.infer<typeof block>;
+export type Block = ViewBlock | z.infer<typeof container>;
 export type RichPart = z.infer<typeof richPart>;
 export type Button = z.infer<typeof button>;
 export type Field = z.infer<typeof select> | z.infer<typeof textInput>;

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { ControlError, parseJson, parseOrReject, Rejection } from '../errors.js';
 import { type Click, personByKey } from '../platform.js';
 import { BOT, type Entry, type Transcript } from '../transcript.js';
-import type { Block, Field, View } from './block-schema.js';
+import type { Field, View, ViewBlock } from './block-schema.js';
 import { type Inbound, interaction, stateValues } from './payloads.js';
 import { readView } from './read-message.js';
 import type { Asker } from './response-urls.js';
@@ -155,9 +155,9 @@ function currentValue(field: Field): string {
 
 function withValues(
   view: View,
-  valueFor: (block: Block, field: Field) => string | undefined,
+  valueFor: (block: ViewBlock, field: Field) => string | undefined,
 ): View {
-  const blocks = view.blocks.map((block): Block => {
+  const blocks = view.blocks.map((block): ViewBlock => {
     if (block.type !== 'input') return block;
     const { element } = block;
     const value = valueFor(block, element);

@@ -10,6 +10,7 @@ import {
   type Button,
   blocksSchema,
   type Field,
+  unfolded,
   type View,
   viewSchema,
 } from './block-schema.js';
@@ -50,11 +51,11 @@ export function readMessage(payload: unknown): MessageReading {
     throw new Rejection('msg_too_long', `text has ${text.length} characters, over ${MAX_TEXT}`);
   }
   const blocks = readBlocks(message.blocks ?? []);
-  const { buttons, fields } = readControls(blocks);
+  const { buttons, fields } = readControls(unfolded(blocks));
 
   // Beside blocks the top-level text is not shown, but its mentions still notify.
   const topLevel = mrkdwn ? slackSpans(text, PEOPLE) : [{ text: decodeEntities(text) }];
-  const lines = blocks.length > 0 ? blocks.flatMap(linesOf) : [topLevel];
+  const lines = blocks.length > 0 ? unfolded(blocks).flatMap(linesOf) : [topLevel];
   const content: Content = {
     text: lines.map(spansToText).join('\n'),
     buttons: buttons.map(({ element }) => decodeEntities(element.text.text)),
@@ -118,6 +119,7 @@ function controlsOf(block: Block): (Button | Field)[] {
 
 function textsOf(block: Block): (TextObject | undefined)[] {
   if (block.type === 'header') return [block.text];
+  if (block.type === 'container') return [block.title];
   if (block.type === 'section') return [block.text, ...(block.fields ?? [])];
   if (block.type === 'input') return [block.label, block.hint];
   return block.type === 'context' ? block.elements : [];

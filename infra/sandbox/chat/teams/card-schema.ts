@@ -62,7 +62,10 @@ const input = z.discriminatedUnion('type', [
 ]);
 
 const image = z.object({ type: z.literal('Image'), ...common, url: z.string(), selectAction });
-const textRun = z.union([z.string(), z.object({ type: z.literal('TextRun'), text: z.string() })]);
+const textRun = z.union([
+  z.string(),
+  z.object({ type: z.literal('TextRun'), text: z.string(), fontType: z.string().optional() }),
+]);
 const leaf = z.discriminatedUnion('type', [
   z.object({ type: z.literal('TextBlock'), ...common, text: z.string() }),
   z.object({ type: z.literal('RichTextBlock'), ...common, inlines: z.array(textRun) }),
@@ -71,7 +74,11 @@ const leaf = z.discriminatedUnion('type', [
     ...common,
     facts: z.array(z.object({ title: z.string(), value: z.string() })),
   }),
-  z.object({ type: z.literal('ActionSet'), ...common, actions: z.array(action) }),
+  z.object({
+    type: z.literal('ActionSet'),
+    ...common,
+    actions: z.array(action).max(6, 'Teams shows six actions in a set'),
+  }),
   z.object({ type: z.literal('ImageSet'), ...common, images: z.array(image) }),
   image,
   input,
@@ -82,6 +89,7 @@ interface Box {
   items?: CardElement[] | undefined;
 }
 
+export type TextRun = z.infer<typeof textRun>;
 export type CardAction = z.infer<typeof action>;
 export type CardInput = z.infer<typeof input>;
 export type CardElement =

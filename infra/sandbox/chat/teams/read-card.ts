@@ -9,7 +9,9 @@ import {
   type CardInput,
   cardSchema,
   type Mention,
+  type TextRun,
 } from './card-schema.js';
+import { withDatesInUtc } from './date-functions.js';
 
 export const BAD_SYNTAX = 'BadSyntax';
 
@@ -66,7 +68,7 @@ export function resolveMentions(markdown: string, entities: Mention[]): string[]
 function visit(element: CardElement, found: Found): void {
   function rendered(markdown: string): string {
     found.markdown.push(markdown);
-    return spansToText(teamsSpans(markdown));
+    return spansToText(teamsSpans(withDatesInUtc(markdown, BAD_SYNTAX)));
   }
 
   if (element.id) found.ids.push(element.id);
@@ -75,9 +77,7 @@ function visit(element: CardElement, found: Found): void {
       found.lines.push(rendered(element.text));
       break;
     case 'RichTextBlock':
-      found.lines.push(
-        element.inlines.map((run) => (typeof run === 'string' ? run : run.text)).join(''),
-      );
+      found.lines.push(element.inlines.map(runText).join(''));
       break;
     case 'FactSet':
       for (const { title, value } of element.facts) {
@@ -100,6 +100,13 @@ function visit(element: CardElement, found: Found): void {
       found.inputs.push(element);
       found.lines.push(element.label ?? '', ...inputLines(element));
   }
+}
+
+/** In code, a no-break space is how a space survives, and it reads as one. */
+function runText(run: TextRun): string {
+  if (typeof run === 'string') return withDatesInUtc(run, BAD_SYNTAX);
+  const text = withDatesInUtc(run.text, BAD_SYNTAX);
+  return run.fontType === 'Monospace' ? text.replaceAll('\u00A0', ' ') : text;
 }
 
 function inputLines(input: CardInput): string[] {

@@ -1,0 +1,46 @@
+// A card within the limits of the place where Slack shows it.
+import type { Action, Block, Card } from '../card.js';
+import { fitted } from '../fit.js';
+import { cardToSlackBlocks, type Drawing, type SlackBlock } from './blocks.js';
+import { LIMITS, MESSAGE, type Surface, VIEW } from './limits.js';
+import { escaped } from './text.js';
+
+export interface SlackMessageBody {
+  text: string;
+  blocks: SlackBlock[];
+}
+
+export function cardToSlackMessage(card: Card, drawing: Drawing = {}): SlackMessageBody {
+  const shown = card.form ? formOpener(card, card.form.opener) : card;
+  return { text: escaped(card.title, LIMITS.plainText), blocks: within(MESSAGE, shown, drawing) };
+}
+
+/** For a modal or the Home tab. Containers are known to work only in messages. */
+export function cardToViewBlocks(card: Card): SlackBlock[] {
+  return within(VIEW, card, { isUnfolded: true });
+}
+
+function formOpener({ title, tone }: Card, action: Action): Card {
+  return { title, tone, blocks: [], buttons: [{ label: 'Open form', style: 'primary', action }] };
+}
+
+function within(surface: Surface, card: Card, drawing: Drawing): SlackBlock[] {
+  function fits(candidate: Card): boolean {
+    const blocks = cardToSlackBlocks(candidate, drawing);
+    // Slack does not say whether a container's blocks count, so they do here.
+    const inner = blocks.flatMap(({ child_blocks }) => child_blocks ?? []);
+    return (
+      blocks.length + inner.length <= surface.blocks &&
+      JSON.stringify(blocks).length <= surface.characters &&
+      candidate.blocks.every(holdsItsValue)
+    );
+  }
+  return cardToSlackBlocks(fitted(card, { platform: 'Slack', fits }), drawing);
+}
+
+/** An input's value comes back to a command, so it is never shortened. */
+function holdsItsValue(block: Block): boolean {
+  if (block.kind === 'fold') return block.blocks.every(holdsItsValue);
+  if (block.kind === 'choice') return block.value.length <= LIMITS.optionValue;
+  return block.kind !== 'input' || (block.value ?? '').length <= LIMITS.inputValue;
+}
