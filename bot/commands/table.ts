@@ -2,7 +2,9 @@ import type { Command } from './command.js';
 import { activity, activityDismiss, activityRestore, activityShow } from './handlers/activity.js';
 import { acknowledge, alertsHere, alertsOff } from './handlers/alerts.js';
 import { apps, publish, search, show } from './handlers/apps.js';
+import { auditLog } from './handlers/audit.js';
 import { auditVerify } from './handlers/audit-verify.js';
+import { cleanup, cleanupConfirm } from './handlers/cleanup.js';
 import { configure } from './handlers/configure.js';
 import { freezeAdd, freezeLift, freezeList } from './handlers/freezes.js';
 import { help, home, whoami } from './handlers/general.js';
@@ -38,6 +40,7 @@ import {
 import { revert, rollback, versions } from './handlers/undo.js';
 import { dismiss, update, updates, updatesCheck } from './handlers/updates.js';
 import { approve, jobs, pending, reject, retry } from './handlers/work.js';
+import { mindingRemovals } from './removed-work.js';
 
 /** Every command on both platforms, in the order that help lists them. */
 export const COMMANDS: readonly Command[] = [
@@ -91,7 +94,10 @@ export const COMMANDS: readonly Command[] = [
   activityShow,
   activityDismiss,
   activityRestore,
+  auditLog,
   auditVerify,
+  cleanup,
+  cleanupConfirm,
   home,
   help,
   whoami,
@@ -102,4 +108,4 @@ export const COMMANDS: readonly Command[] = [
   verificationSetting,
   timeZoneSetting,
   digestSetting,
-];
+].map(mindingRemovals);

@@ -11,14 +11,15 @@ export const idOf = (as) => PEOPLE.find(({ key }) => key === as).entraId;
 
 /** Gives a `test` that runs once on Teams with SQLite, and once on Slack with PostgreSQL. */
 export function onBothStacks() {
-  let postgres;
+  const servers = {};
   beforeAll(async () => {
-    postgres = tools.postgres && (await startPostgres(tools.postgres));
+    servers.postgres = tools.postgres && (await startPostgres(tools.postgres));
   });
-  afterAll(() => postgres?.close());
+  afterAll(() => servers.postgres?.close());
   return (name, work) => {
     test(`${name} (teams)`, () => work({ via: 'teams', postgres: null }));
-    test(`${name} (slack)`, () => work({ via: 'slack', postgres: postgres?.server ?? null }));
+    test(`${name} (slack)`, () =>
+      work({ via: 'slack', postgres: servers.postgres?.server ?? null }));
   };
 }
 

@@ -1,3 +1,4 @@
+import { commandButton } from '../../../cards/card.js';
 import { auditChainCard } from '../../../cards/views/audit-chain.js';
 import { verifyChain } from '../../../core/store/audit-chain.js';
 import type { Answer, Call, Command, Services } from '../command.js';
@@ -9,6 +10,7 @@ export const auditVerify: Command = {
   roles: ['viewer'],
   example: 'audit verify',
   async run(_call: Call, { store }: Services): Promise<Answer> {
-    return auditChainCard(await verifyChain(store.db));
+    const card = auditChainCard(await verifyChain(store.db));
+    return { ...card, buttons: [commandButton('Read the log', 'audit')] };
   },
 };

@@ -29,17 +29,19 @@ const COMMANDS = {
   'activity --period all --text nowhere': 'no entries',
   'activity acme pad --period all --page 2000': 'Acme Pad',
   'activity --period all --dismissed': 'Page 1 of',
+  'audit --period all': 'Page 1 of',
+  'audit --period all --person admin --app bench.app77': 'Bench.App77',
 };
 
 export async function measure(bench) {
-  const small = await measureHistory(bench, 10_000);
+  const small = await measureHistory(bench, 10_000, { withCleanup: true });
   const large = await measureHistory(bench, 100_000);
   const linear = { atMost: 10 };
   bench.figure('ten times the rows: time, all commands', large.time / small.time, '×', linear);
   bench.figure('ten times the rows: peak memory', large.peak / small.peak, '×', linear);
 }
 
-async function measureHistory(bench, rows) {
+async function measureHistory(bench, rows, { withCleanup = false } = {}) {
   const world = await startWorld(bench, {
     prepare: ({ config }) => Object.assign(config, { limits: { commandsPerMinute: 1000 } }),
   });
@@ -69,11 +71,26 @@ async function measureHistory(bench, rows) {
     peakBytes = Math.max(peakBytes, run.peakBytes);
   }
   bench.figure(`${size}: peak memory`, peakBytes / MB, 'MB');
+  if (withCleanup) await measureCleanup(bench, world, size);
   await world.close();
   return { time, peak: peakBytes };
 }
 
-/** Copies of the one real rollout, finished and older. Every tenth published a version, and the viewer has dismissed another tenth. */
+async function measureCleanup(bench, world, size) {
+  const steps = { cleanup: 'Cleanup preview', 'cleanup confirm': 'Cleanup removed 9,' };
+  for (const [command, words] of Object.entries(steps)) {
+    const run = await world.metered(async () =>
+      world.verifyShows(await world.say('admin', command, 'slack'), words),
+    );
+    bench.figure(`${size}: ${command}`, run.seconds, 's');
+    bench.figure('  its longest stall', run.longestStallMs, 'ms');
+  }
+}
+
+/**
+ * Copies of the one real rollout, finished and older. Every tenth published a version, and the
+ * viewer has dismissed another tenth.
+ */
 function addHistory(path, rows, { viewer, now }) {
   const db = new Database(path);
   function copy(table, count, changes, where = 'true') {
@@ -97,7 +114,7 @@ function addHistory(path, rows, { viewer, now }) {
     state: `iif(${isDone}, one.state, 'pending')`,
     expires_at: never,
   });
-  copy('jobs', rows, { id: 'n', state: "iif(n % 97 = 0, 'failed', one.state)" });
+  copy('jobs', rows, { id: 'n', state: "iif(n % 97 = 0, 'failed', one.state)", updated_at: then });
   copy('tracks', TRACKS, {
     id: 'n',
     variant: 'n',
@@ -110,14 +127,22 @@ function addHistory(path, rows, { viewer, now }) {
     subject: app,
     lane: `'app:' || ${track}`,
     state: "'completed'",
+    progress: "json_set(one.progress, '$.retired', json('true'))",
     started_at: then,
   });
   copy('cards', rows, { id: 'null', topic: "'request:' || n" });
   copy('timeline', rows, {
     id: 'n',
     status: "iif(n % 97 = 0, 'failed', 'completed')",
-    changed_at: `strftime('%Y-%m-%dT%H:%M:%fZ', '${now}', (n - ${rows}) * 10 || ' minutes')`,
+    changed_at: `strftime('%Y-%m-%dT%H:%M:%fZ', '${now}', ((n - ${rows}) * 30) || ' minutes')`,
     words: `lower(${app}) || ' ' || one.words`,
+  });
+  copy('audit', rows, {
+    id: 'n + 1000',
+    subject: app,
+    actor_id: "'admin'",
+    actor_name: "'Admin'",
+    action: "'style.changed'",
   });
   db.exec(`insert into dismissals select id, '${viewer}' from timeline where id % 10 = 5`);
   db.exec('commit; pragma wal_checkpoint(truncate)');
