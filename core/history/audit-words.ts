@@ -18,6 +18,8 @@ const WORDS: Record<string, (parts: Parts) => string> = {
   'request.withdrawn': ({ work, at }) => `withdrew request ${work}${because(at('reason'))}`,
   'request.expired': ({ work }) => `closed request ${work}, which was not approved in time`,
   'request.stale': ({ work, at }) => `closed request ${work} as stale${because(at('reason'))}`,
+  'request.reminded': ({ work }) => `reminded the approvers of request ${work}`,
+  'request.explained': ({ work, at }) => `said why request ${work} was rejected: ${at('reason')}`,
   'approval.given': ({ work }) => `approved request ${work}`,
   'approval.inherited': ({ work, at }) =>
     `covered request ${work} by the approval of request ${at('from')}`,
@@ -60,6 +62,15 @@ const WORDS: Record<string, (parts: Parts) => string> = {
       ? `set auto-deploy of ${subject} to ${at('mode')}`
       : `turned auto-deploy ${onOrOff(at('isOn'))}`,
   'verification.set': ({ at }) => `turned the catalogue's verification ${onOrOff(at('isOn'))}`,
+  'digest.set': ({ at }) =>
+    at('time')
+      ? `set a channel's daily digest to ${at('time')}`
+      : "stopped a channel's daily digest",
+  'time-zone.set': ({ at }) => `set the time zone to ${at('timeZone')}`,
+  'freeze.added': ({ at }) => `added the freeze ${at('name')} (${at('days')})`,
+  'freeze.lifted': ({ at }) => `lifted the freeze ${at('name')}`,
+  'freeze.began': ({ at }) => `began the freeze ${at('name')}`,
+  'freeze.ended': ({ at }) => `ended the freeze ${at('name')}`,
   'template.created': ({ subject }) => `created template ${subject}`,
   'template.edited': ({ subject }) => `edited template ${subject}`,
   'template.deleted': ({ subject }) => `deleted template ${subject}`,
@@ -84,9 +95,10 @@ export function auditWords(row: AuditRow): string {
   };
   const work = `${id} (${row.title ?? (at('title') || subject)})`;
   const words = Object.hasOwn(WORDS, action) ? WORDS[action] : undefined;
-  return (
-    words?.({ subject, work, at }) ?? `recorded "${action}"${subject ? ` for ${subject}` : ''}`
-  );
+  const said =
+    words?.({ subject, work, at }) ?? `recorded "${action}"${subject ? ` for ${subject}` : ''}`;
+  const reason = said.includes(at('reason')) ? '' : `reason: ${at('reason')}`;
+  return [said, at('ticket') && `ticket ${at('ticket')}`, reason].filter(Boolean).join('; ');
 }
 
 /** A row that was tampered with must still be readable. */

@@ -1,5 +1,6 @@
 // Keeps the timeline in step with jobs and rollouts, in the transaction that changes them.
 import { explanationSchema } from '../explanation.js';
+import { purposeSchema } from './purpose.js';
 import type { JobState, RolloutState, WorkStatus } from './schema.js';
 import type { Tx } from './store.js';
 
@@ -29,7 +30,7 @@ export async function updateTimeline({ db, now }: Tx, id: number): Promise<void>
     .leftJoin('jobs', 'jobs.id', 'requests.id')
     .leftJoin('rollouts', 'rollouts.id', 'requests.id')
     .leftJoin('timeline', 'timeline.id', 'requests.id')
-    .select(['requests.kind', 'requests.subject', 'requests.title', 'requester_name'])
+    .select(['requests.kind', 'requests.subject', 'requests.title', 'requester_name', 'purpose'])
     .select(['jobs.state as job', 'failure', 'rollouts.state as rollout'])
     .select(['status as before', 'changed_at'])
     .where('requests.id', '=', id)
@@ -43,7 +44,8 @@ export async function updateTimeline({ db, now }: Tx, id: number): Promise<void>
   // Giving up on a failure, or asking again, is no news to someone who has dismissed it.
   const isOldNews = work.before === 'failed' && status !== 'active';
   if (!isOldNews) await db.deleteFrom('dismissals').where('entry_id', '=', id).execute();
-  const words = [work.subject, work.title, work.kind, work.requester_name, failure?.cause ?? ''];
+  const { ticket } = purposeSchema.parse(JSON.parse(work.purpose ?? '{}'));
+  const words = [work.subject, work.title, work.kind, work.requester_name, ticket, failure?.cause];
   const row = {
     status,
     changed_at: (isOldNews && work.changed_at) || now,

@@ -8,7 +8,7 @@ import { addJobs, connect, idOf, numbersOn, onBothStacks, skipDays, turn } from 
 const both = onBothStacks();
 
 both('one timeline filters, dismisses and restores', async (stack) => {
-  const story = await startRings(stack);
+  const story = await startRings({ ...stack, devices: 40 });
   const { db } = await connect(story);
   const list = async (words = '', as = 'viewer') =>
     numbersOn(await story.say(as, `activity ${words}`));
@@ -19,7 +19,7 @@ both('one timeline filters, dismisses and restores', async (stack) => {
   story.catalogue.addPackage({ id: 'Acme.Gone', name: 'Blåbær', version: '1.0' });
   story.catalogue.serveInstead('Acme.Gone', '1.0', 404);
   await story.pass(1);
-  await story.approved('update Acme.Pad');
+  await story.approved('update Acme.Pad --ticket CHG-77');
   await story.say('oncall', 'pause 2');
   await story.approved('publish Acme.Gone');
   await story.approved('remediation deploy fast-startup-off --name fix --rings quick');
@@ -36,6 +36,7 @@ both('one timeline filters, dismisses and restores', async (stack) => {
     ['BLÅBÆR', [3]],
     ['pad --period all time', [2, 1]],
     ['remediation', [4]],
+    ['chg-77', [2]],
     ['%', []],
     ['acme_pad', []],
   ])

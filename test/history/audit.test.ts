@@ -23,7 +23,7 @@ both('the audit log filters, pages and exports', async (stack) => {
   const read = async (words, as = 'viewer') => (await story.say(as, `audit ${words}`)).text;
   await story.approved('publish Acme.Pad');
   await skipDays(story, 2);
-  await story.say('admin', 'publish Acme.Pad --version 1.0');
+  await story.say('admin', 'publish Acme.Pad --version 1.0 --ticket CHG-7 --reason Asked');
   await story.say('approver', 'reject 2 wrong version');
   await story.say('viewer', 'halt 1');
 
@@ -34,7 +34,9 @@ both('the audit log filters, pages and exports', async (stack) => {
   );
   expect(await read('--person me --period 24h', 'approver')).toContain('1 row by');
   expect(await read('--person viewer@sandbox.example')).toContain('was refused: Viewer, you are');
-  expect(await read('acme.pad --period 1 day')).toContain('2 rows');
+  expect(await read('acme.pad --period 1 day')).toMatch(
+    /2 rows.*made request 2 \(Acme Pad 1\.0\); ticket CHG-7; reason: Asked/s,
+  );
   expect(await read('--app nothing --export')).toContain('no rows');
   expect(await read('--person nobody@sandbox.example')).toContain('No Entra user has');
   expect(await read('--export xlsx')).toContain('only as CSV');

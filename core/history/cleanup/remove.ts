@@ -67,7 +67,7 @@ async function removeTheRest(db: Db, batch: number[]): Promise<void> {
     .execute();
   if (ended.length === 0) return;
   const ids = ended.map(({ id }) => id);
-  const topics = ids.map((id) => `request:${id}`);
+  const topics = ids.flatMap((id) => [`request:${id}`, `receipt:${id}`, `reminder:${id}`]);
   await db.deleteFrom('cards').where('topic', 'in', topics).execute();
   await db.deleteFrom('dismissals').where('entry_id', 'in', ids).execute();
   await db.deleteFrom('timeline').where('id', 'in', ids).execute();
