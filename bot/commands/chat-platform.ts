@@ -34,6 +34,8 @@ export interface Incoming {
   input:
     | { typed: string }
     | { clicked: string; inputs: Record<string, string>; message: string | undefined };
+  /** A page that draws itself when it is looked at. Nobody asked for anything, so nobody is refused. */
+  isGlance?: boolean;
   /** Called only for someone who may use the command, since it can take calls to the platform. */
   attachments(): Promise<Attachment[]>;
   /** Throws a `Problem` if the file could not be sent, or offered. */

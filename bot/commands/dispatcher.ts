@@ -55,7 +55,8 @@ export class Dispatcher {
     try {
       // Before Entra is asked, so that a flood costs no Graph calls.
       const isStop = NEVER_LIMITED.includes(peek(commands, input)?.command.name ?? '');
-      if (!isStop && !this.rateLimit.admit(actor.id)) return;
+      const counted = incoming.isGlance ? `${actor.id}:glances` : actor.id;
+      if (!isStop && !this.rateLimit.admit(counted)) return;
       await this.openDialog(incoming);
       if (!isStop) await this.turnstile.pass();
       const person = await identify(
@@ -65,6 +66,7 @@ export class Dispatcher {
         platform.name,
       );
       actor = person;
+      if (incoming.isGlance) verifyHasRole(person);
       if ('typed' in input) {
         card = await this.run(incoming, person, parseTyped(commands, input.typed));
       } else {
@@ -158,9 +160,10 @@ export class Dispatcher {
       },
     };
     // The person still gets an answer when it is the database that failed.
-    await store
-      .write((tx) => audit(tx, entry))
-      .catch((err: unknown) => log.error({ err, entry }, 'Could not audit a refusal'));
+    if (!incoming.isGlance)
+      await store
+        .write((tx) => audit(tx, entry))
+        .catch((err: unknown) => log.error({ err, entry }, 'Could not audit a refusal'));
     await this.tell(incoming, refusalCard(commands, error, peek(commands, input)));
   }
 
@@ -200,6 +203,15 @@ function peek(commands: readonly Command[], input: Incoming['input']): Invocatio
     // The mistake is explained later, and only to someone who may use the bot.
     return undefined;
   }
+}
+
+function verifyHasRole({ name, roles }: Person): void {
+  if (roles.length > 0) return;
+  throw new Problem(
+    'forbidden',
+    `${name}, you have no role in Ringwarden.`,
+    "With one, this page shows the approvals, failures and updates in Intune that need you. Ask the bot's operator for a role.",
+  );
 }
 
 function verifyAllowed(person: Person, command: Pick<Command, 'name' | 'roles'>): void {

@@ -1,5 +1,6 @@
 import type { App } from '@slack/bolt';
 import { z } from 'zod';
+import type { Action } from '../../cards/card.js';
 import type { Incoming, Receive, Restore } from '../commands/chat-platform.js';
 import { fileSchema, type SlackFiles } from './files.js';
 import { slackIdentity } from './identity.js';
@@ -7,12 +8,19 @@ import { typedText } from './markup.js';
 import { ModalDialog } from './modal-dialog.js';
 import {
   filledBlocks,
+  homeClickSchema,
   inputsOf,
   type ModalEvent,
   messageClickSchema,
   modalEventSchema,
 } from './payloads.js';
-import { channelAddress, isDirectChannel, type SlackMessage, type SlackSender } from './sender.js';
+import {
+  channelAddress,
+  homeMessage,
+  isDirectChannel,
+  type SlackMessage,
+  type SlackSender,
+} from './sender.js';
 import type { SlackSession } from './session.js';
 
 export const SLASH_COMMAND = '/ringwarden';
@@ -30,6 +38,9 @@ const messageEventSchema = z.object({
   bot_id: z.undefined().optional(),
 });
 
+/** The Home tab's own Refresh button. Opening the tab counts as a press on it. */
+const DRAW_HOME = JSON.stringify({ command: 'home', inPlace: true } satisfies Action);
+
 /** How many submissions are remembered, so that a repeated one is answered like the first. */
 const RECENT_SUBMISSIONS = 100;
 
@@ -42,6 +53,7 @@ const storedSchema = z.object({
     channel: z.string(),
     thread: z.string().optional(),
     attached: z.array(fileSchema).optional(),
+    drawsHome: z.boolean().optional(),
   }),
   input: z.union([
     z.object({ typed: z.string() }),
@@ -68,7 +80,7 @@ export function listen(app: App, { session, sender, files, receive }: ListenerPa
   const submissions = new Map<string, { dialog: ModalDialog; accepted: Promise<void> }>();
 
   function toIncoming(origin: Origin, input: Incoming['input'], dialog?: ModalDialog): Incoming {
-    const { eventId, user, channel, thread, attached = [] } = origin;
+    const { eventId, user, channel, thread, attached = [], drawsHome } = origin;
     const teams = origin.teams.map((team) => team ?? undefined);
     const address = { channel, thread, user };
     return {
@@ -81,9 +93,10 @@ export function listen(app: App, { session, sender, files, receive }: ListenerPa
       channelAddress: channelAddress(channel),
       input,
       dialog,
+      isGlance: drawsHome,
       attachments: () => files.attachments(attached),
       sendFile: (file) => files.send(address, file),
-      whisper: (card) => sender.whisper(address, card),
+      whisper: (card) => (drawsHome ? sender.showHome(user, card) : sender.whisper(address, card)),
     };
   }
 
@@ -121,6 +134,21 @@ export function listen(app: App, { session, sender, files, receive }: ListenerPa
     return { dialog, accepted };
   }
 
+  /** The Home tab is in no channel. A message to the person's id lands in their direct messages. */
+  function acceptFromHome(
+    from: Pick<Origin, 'eventId' | 'user' | 'teams'>,
+    clicked: string,
+    inputs: Record<string, string> = {},
+  ): Promise<void> {
+    const { eventId, user } = from;
+    const drawsHome = clicked === DRAW_HOME;
+    return accept(
+      { ...from, channel: user, drawsHome },
+      { clicked, inputs, message: drawsHome ? homeMessage(user) : undefined },
+      drawsHome ? undefined : new ModalDialog(client, eventId, { channel: user }),
+    );
+  }
+
   app.command(SLASH_COMMAND, async ({ command, ack }) => {
     const { trigger_id: eventId, user_id: user, channel_id: channel } = command;
     const { botUserId } = await session.workspace();
@@ -141,10 +169,21 @@ export function listen(app: App, { session, sender, files, receive }: ListenerPa
     if (event.channel_type === 'im') await acceptMessage(event, body);
   });
 
+  app.event('app_home_opened', async ({ event: { tab, user }, body }) => {
+    if (tab === 'home')
+      await acceptFromHome({ eventId: body.event_id, user, teams: [body.team_id] }, DRAW_HOME);
+  });
+
   // Link buttons and selects report here too, and need only the acknowledgement.
   app.action({ type: 'block_actions' }, async ({ body, ack }) => {
     const inModal = modalEventSchema.safeParse(body).data;
     if (inModal) await acceptFromModal(inModal).accepted;
+    const atHome = homeClickSchema.safeParse(body).data;
+    if (atHome) {
+      const { trigger_id: eventId, team, user, actions, view } = atHome;
+      const from = { eventId, user: user.id, teams: [team?.id, user.team_id] };
+      await acceptFromHome(from, actions[0].value, inputsOf(view.state));
+    }
     const click = messageClickSchema.safeParse(body).data;
     if (click) {
       const {

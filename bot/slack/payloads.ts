@@ -1,4 +1,4 @@
-// What Slack sends for a press or a submission, on a message or in a modal.
+// What Slack sends for a press or a submission, on a message, in a modal or on the Home tab.
 import { z } from 'zod';
 import type { SlackBlock } from '../../cards/slack/blocks.js';
 import { metadataSchema } from './modal-dialog.js';
@@ -36,6 +36,11 @@ export const messageClickSchema = interactionSchema.extend({
   state: stateSchema.optional(),
 });
 
+export const homeClickSchema = interactionSchema.extend({
+  actions,
+  view: z.object({ type: z.literal('home'), state: stateSchema.optional() }),
+});
+
 const elementSchema = z.looseObject({
   action_id: z.string(),
   options: z.array(z.looseObject({ value: z.string() })).optional(),
@@ -45,6 +50,7 @@ const elementSchema = z.looseObject({
 export const modalEventSchema = interactionSchema.extend({
   actions: actions.optional(),
   view: z.object({
+    type: z.literal('modal'),
     id: z.string(),
     private_metadata: z
       .string()

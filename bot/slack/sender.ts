@@ -1,7 +1,11 @@
 import { webApi } from '@slack/bolt';
 import { z } from 'zod';
 import type { Card } from '../../cards/card.js';
-import { cardToSlackMessage, type SlackMessageBody } from '../../cards/slack/surfaces.js';
+import {
+  cardToSlackMessage,
+  cardToViewBlocks,
+  type SlackMessageBody,
+} from '../../cards/slack/surfaces.js';
 import { SECOND } from '../../core/clock.js';
 import { type ChatPlatform, DeliveryFailure } from '../commands/chat-platform.js';
 import { SlackUserIds } from './mentions.js';
@@ -23,6 +27,9 @@ const messageSchema = z.object({
   thread: z.string().optional(),
 });
 export type SlackMessage = z.infer<typeof messageSchema>;
+
+/** A person's Home tab, which is updated like a message. */
+const homeSchema = z.object({ homeOf: z.string() });
 
 const BARRED = [
   'channel_not_found',
@@ -80,8 +87,15 @@ export class SlackSender implements ChatPlatform {
   }
 
   async update(message: string, card: Card): Promise<void> {
+    const home = homeSchema.safeParse(JSON.parse(message)).data;
+    if (home) return this.showHome(home.homeOf, card);
     const { channel, ts } = messageSchema.parse(JSON.parse(message));
     await this.sending(card, (body) => translated(this.chat.update({ channel, ts, ...body })));
+  }
+
+  async showHome(user: string, card: Card): Promise<void> {
+    const view = { type: 'home' as const, blocks: cardToViewBlocks(card) };
+    await translated(this.session.client.views.publish({ user_id: user, view }));
   }
 
   threadWithin(address: string, message: string): string | undefined {
@@ -118,6 +132,10 @@ export class SlackSender implements ChatPlatform {
 
 export function channelAddress(channel: string): string {
   return JSON.stringify({ channel } satisfies SlackAddress);
+}
+
+export function homeMessage(user: string): string {
+  return JSON.stringify({ homeOf: user } satisfies z.infer<typeof homeSchema>);
 }
 
 export function isDirectChannel(channel: string): boolean {

@@ -8,10 +8,11 @@ import {
   MOST_MENTIONS,
   type Tone,
 } from '../card.js';
+import { splitAtInstants } from '../instants.js';
 import { inRows } from '../rows.js';
 import { count, oneLine, shorten } from '../wording.js';
 import { LIMITS } from './limits.js';
-import { bold, isWithin, literal, plain, run, smallPrint } from './text.js';
+import { bold, isWithin, italic, literal, plain, run } from './text.js';
 
 export type SlackBlock = { type: string } & Record<string, unknown>;
 
@@ -38,18 +39,20 @@ export interface Drawing {
   userIds?: UserIds;
   /** Shows what would be folded away, under a heading. */
   isUnfolded?: boolean;
+  /** Keeps its buttons' ids apart from those of another card on the same surface. */
+  idPrefix?: string;
 }
 
 /** The whole card, whatever its size. */
 export function cardToSlackBlocks(card: Card, drawing: Drawing = {}): SlackBlock[] {
-  const { userIds = new Map(), isUnfolded = false } = drawing;
+  const { userIds = new Map(), isUnfolded = false, idPrefix = '' } = drawing;
   const title = SIGNS[card.tone] + card.title;
   return [
     { type: 'header', text: plain(title, LIMITS.header) },
     ...(isWithin(title, LIMITS.header) ? [] : [richText(paragraph(run(card.title)))]),
     ...(card.mentions?.length ? [mentionLine(card.mentions, userIds, card.mentionedAs)] : []),
-    ...card.blocks.flatMap((block, index) => toBlocks(block, `${index}`, isUnfolded)),
-    ...buttonRows(card.buttons ?? [], 'end'),
+    ...card.blocks.flatMap((block, index) => toBlocks(block, `${idPrefix}${index}`, isUnfolded)),
+    ...buttonRows(card.buttons ?? [], `${idPrefix}end`),
   ];
 }
 
@@ -119,9 +122,12 @@ function toBlocks(block: Block, id: string, isUnfolded: boolean): SlackBlock[] {
   }
 }
 
+/** Small print takes no rich text, so a note with a time in it, or a long one, is in italics instead. */
 function toNote(text: string): SlackBlock {
-  const element = smallPrint(text, LIMITS.plainText);
-  return element ? { type: 'context', elements: [element] } : richText(paragraph(run(text)));
+  const hasTime = splitAtInstants(text).some(({ instant }) => instant);
+  return hasTime || !isWithin(text, LIMITS.plainText)
+    ? richText(paragraph(italic(text)))
+    : { type: 'context', elements: [plain(text, LIMITS.plainText)] };
 }
 
 function containers(label: string, blocks: SlackBlock[]): SlackBlock[] {

@@ -29,7 +29,8 @@ export function cardToSlackModal(card: Card, drawing: string): SlackModal {
 
 /** The same modal, with a notice above it in place of any earlier one. */
 export function withBanner(blocks: SlackBlock[], notice: Card): SlackModal {
-  const banner = [...cardToSlackBlocks(notice), { type: 'divider' }];
+  const drawing = { isUnfolded: true, idPrefix: BANNER };
+  const banner = [...cardToSlackBlocks(notice, drawing), { type: 'divider' }];
   return modalOf([
     ...banner.map((block, index) => ({ ...block, block_id: `${BANNER}${index}` })),
     ...blocks.filter(({ block_id }) => !String(block_id).startsWith(BANNER)),

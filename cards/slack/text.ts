@@ -1,10 +1,9 @@
-// Text goes into rich_text or plain_text, so that it cannot become a mention, a link or emphasis.
-import { type Piece, splitAtInstants } from '../instants.js';
+// Text goes into rich_text or plain_text and never into mrkdwn, so that it cannot become a mention,
+// a link or emphasis.
+import { splitAtInstants } from '../instants.js';
 import { shorten, visible } from '../wording.js';
 
 const DATE_FORMAT = '{date_short} {time}';
-/** Words and punctuation that mean nothing in mrkdwn. */
-const INERT = /^(?:[\p{L}\p{N} .,;·"'()%+-]|: )*$/u;
 
 /** Rich text is literal. It is split at `<` all the same, so that no reader of it finds a mention. */
 export function literal(text: string): object[] {
@@ -17,7 +16,7 @@ export function literal(text: string): object[] {
 export function run(text: string): object[] {
   return splitAtInstants(text).flatMap(({ text: fallback, instant }) =>
     instant
-      ? { type: 'date', timestamp: seconds(instant), format: DATE_FORMAT, fallback }
+      ? { type: 'date', timestamp: instant.getTime() / 1000, format: DATE_FORMAT, fallback }
       : literal(fallback),
   );
 }
@@ -26,23 +25,12 @@ export function bold(text: string): object[] {
   return run(text).map((part) => ({ ...part, style: { bold: true } }));
 }
 
-export function plain(text: string, limit: number): object {
-  return { type: 'plain_text', text: escaped(text, limit), emoji: false };
+export function italic(text: string): object[] {
+  return run(text).map((part) => ({ ...part, style: { italic: true } }));
 }
 
-/**
- * For small print, which takes no rich text and shows a local time only in mrkdwn. Gives nothing
- * if the text would be cut, or could be read as markup.
- */
-export function smallPrint(text: string, limit: number): object | undefined {
-  const pieces = splitAtInstants(text);
-  if (!pieces.some(({ instant }) => instant))
-    return isWithin(text, limit) ? plain(text, limit) : undefined;
-  const mrkdwn = pieces.map(toMrkdwn).join('');
-  const isSafe = pieces.every((piece) => piece.instant || INERT.test(piece.text));
-  return isSafe && mrkdwn.length <= limit
-    ? { type: 'mrkdwn', text: mrkdwn, verbatim: true }
-    : undefined;
+export function plain(text: string, limit: number): object {
+  return { type: 'plain_text', text: escaped(text, limit), emoji: false };
 }
 
 export function isWithin(text: string, limit: number): boolean {
@@ -55,12 +43,4 @@ export function escaped(text: string, limit: number): string {
 
 function withEntities(text: string): string {
   return visible(text).replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
-}
-
-function toMrkdwn({ text, instant }: Piece): string {
-  return instant ? `<!date^${seconds(instant)}^${DATE_FORMAT}|${text}>` : text;
-}
-
-function seconds(instant: Date): number {
-  return instant.getTime() / 1000;
 }

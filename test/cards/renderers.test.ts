@@ -21,7 +21,7 @@ const cardOf = (blocks, more) => ({ title: 'Title', tone: 'neutral', blocks, ...
 const many = (length, make) => Array.from({ length }, (_, index) => make(index));
 const input = (name, value) => ({ kind: 'input', name, label: name, hint: 'Hint', value });
 const instantsIn = ({ payload }) =>
-  [...JSON.stringify(payload).matchAll(/TIME\((.*?)\)|(?:"timestamp":|<!date\^)(\d+)/g)].map(
+  [...JSON.stringify(payload).matchAll(/TIME\((.*?)\)|"timestamp":(\d+)/g)].map(
     ([, iso, seconds]) => (iso ? Date.parse(iso) : seconds * 1000),
   );
 
@@ -45,7 +45,7 @@ describe.each(['teams', 'slack'])('in %s', (via) => {
     expect(shown.text.split(UTC)).toHaveLength(9);
     expect(shown.text).toContain(`From *_a_* <!here> · ${UTC}`);
     expect(shown.mentions).toEqual([]);
-    expect(JSON.stringify(shown.payload)).not.toMatch(/[\uFE00-\uFE0D]/);
+    expect(JSON.stringify(shown.payload)).not.toMatch(/[\uFE00-\uFE0D]|"type":"mrkdwn"/);
   });
 
   test('every month is read back as the instant that was written', () => {

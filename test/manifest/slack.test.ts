@@ -59,10 +59,8 @@ test('the scopes are exactly those of the calls and listeners in bot/slack', () 
   expect(app.oauth_config.scopes).toEqual({ bot: [...needed].sort() });
 });
 
-test('the events are those that the bot listens to, and the Home tab', () => {
-  expect(new Set(app.settings.event_subscriptions.bot_events)).toEqual(
-    new Set([...events, 'app_home_opened']),
-  );
+test('the events are those that the bot listens to', () => {
+  expect(new Set(app.settings.event_subscriptions.bot_events)).toEqual(new Set(events));
   expect(app.features.app_home).toEqual({
     home_tab_enabled: true,
     messages_tab_enabled: true,

@@ -74,6 +74,7 @@ describe.each(PLATFORMS)('change control on %s', (via) => {
     await story.until(() => story.alerts().length > 0);
     await story.click('oncall', story.alerts()[0], 'Resume');
     expect(story.posted(/^Approval needed: resume/)).toMatchObject([{ thread }]);
+    expect(story.posted(/^Approval needed: resume/)[0].isBroadcast ?? false).toBe(via === 'slack');
     await story.pass(4.25);
     expect(story.posted(/^Still waiting/)).toMatchObject([{ thread }]);
     expect(story.now(receipt).text).toBe(said);

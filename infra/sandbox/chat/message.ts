@@ -8,6 +8,8 @@ export interface Place {
   dmWith?: string | undefined;
   /** The first message of the thread that this one replies in. */
   thread?: string | undefined;
+  /** A Slack reply that is also shown in its channel. */
+  isBroadcast?: boolean | undefined;
   ephemeralTo?: string | undefined;
 }
 
@@ -30,6 +32,8 @@ export interface Content {
   files?: SharedFile[];
   /** Set on a Slack modal, whose payload is its view. Only the person who opened it sees it. */
   modal?: 'open' | 'closed';
+  /** Set on a person's Home tab in Slack, whose payload is its view. */
+  isHome?: boolean;
 }
 
 export interface Message extends Place, Content {

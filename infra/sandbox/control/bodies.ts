@@ -24,6 +24,12 @@ export const clickSchema = z.strictObject({
   deliveries,
 });
 
+export const homeSchema = z.strictObject({
+  as: z.string(),
+  tab: z.enum(['home', 'messages']).optional(),
+  deliveries,
+});
+
 export const clockSchema = z.strictObject({
   hours: z
     .number()

@@ -5,7 +5,14 @@ import type { Chat } from '../chat/index.js';
 import type { SandboxClock } from '../clock.js';
 import { PEOPLE } from '../people.js';
 import type { Tenant } from '../tenant/index.js';
-import { clickSchema, clockSchema, fleetSchema, parseBody, saySchema } from './bodies.js';
+import {
+  clickSchema,
+  clockSchema,
+  fleetSchema,
+  homeSchema,
+  parseBody,
+  saySchema,
+} from './bodies.js';
 import { passTime } from './pass-time.js';
 
 export interface World {
@@ -35,6 +42,8 @@ export function sandboxRoutes({ clock, chat, tenant, save }: World): Router {
     return { statuses: await chat[entry.place.via].click(entry, body) };
   });
 
+  const openHome = act(homeSchema, async (body) => ({ statuses: await chat.slack.openHome(body) }));
+
   const advance = act(clockSchema, async ({ hours }) => {
     await passTime(clock, hours, () => link.settle());
     return {};
@@ -61,6 +70,7 @@ export function sandboxRoutes({ clock, chat, tenant, save }: World): Router {
     .get('/files/:id', download)
     .post('/say', say)
     .post('/click', click)
+    .post('/home', openHome)
     .post('/clock', advance)
     .post('/fleet', setFleet)
     .get('/messages', (_request, response) => response.json(transcript.botMessages()))

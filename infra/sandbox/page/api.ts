@@ -17,7 +17,7 @@ export async function fetchState(): Promise<State> {
 }
 
 export async function post(
-  route: 'say' | 'click' | 'clock' | 'fleet',
+  route: 'say' | 'click' | 'home' | 'clock' | 'fleet',
   body: object,
 ): Promise<void> {
   const response = await fetch(`/sandbox/${route}`, {

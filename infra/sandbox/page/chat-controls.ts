@@ -1,13 +1,14 @@
-import type { Channel, Message, Via } from '../chat/message.js';
+import type { Message, Via } from '../chat/message.js';
 import type { Person } from '../people.js';
 import { button, buttonsIn, byId, el } from './dom.js';
 import { SUGGESTIONS } from './suggestions.js';
-import { isVisible, type Unread, type Viewpoint } from './viewpoint.js';
+import { isVisible, type Tab, type Unread, type Viewpoint } from './viewpoint.js';
 
-const WELCOME: Record<Channel, string> = {
-  ops: 'Ask for an app as Admin, then approve it as Approver. Pick a suggestion below to begin.',
+const WELCOME: Record<Tab, string> = {
+  ops: '',
   alerts: 'Nothing to report. Alerts arrive here when devices begin to fail.',
   dm: 'A direct conversation with Ringwarden. Only you can see it.',
+  home: 'What needs you now. People from another workspace have no Home tab.',
 };
 
 export interface ChatActions {
@@ -21,18 +22,17 @@ export class ChatControls {
   private readonly badges = new Map<HTMLButtonElement, HTMLElement>();
 
   constructor(
-    private readonly people: readonly Person[],
+    people: readonly Person[],
     private readonly unread: Unread,
     { look, say }: ChatActions,
   ) {
     this.person.append(...people.map((each) => new Option(describe(each), each.key)));
     this.person.addEventListener('change', () => look({ person: this.person.value }));
-    byId('be-approver').addEventListener('click', () => look({ person: 'approver' }));
     for (const each of buttonsIn('platforms')) {
       each.addEventListener('click', () => look({ via: each.value as Via }));
     }
     for (const each of buttonsIn('channels')) {
-      each.addEventListener('click', () => look({ channel: each.value as Channel }));
+      each.addEventListener('click', () => look({ channel: each.value as Tab }));
       this.badges.set(each, each.appendChild(el('span', 'badge')));
     }
     byId('suggestions').append(...SUGGESTIONS.map((text) => button('', text, () => say(text))));
@@ -63,19 +63,22 @@ export class ChatControls {
 
     this.unread.markRead(transcript, viewpoint);
     for (const [tab, badge] of this.badges) {
-      const count = this.unread.count(transcript, { ...viewpoint, channel: tab.value as Channel });
+      const count = this.unread.count(transcript, { ...viewpoint, channel: tab.value as Tab });
       tab.ariaPressed = String(tab.value === channel);
       badge.textContent = count > 0 ? String(count) : '';
       badge.ariaLabel = count > 0 ? `${count} unread` : null;
     }
 
     const visible = transcript.filter((message) => isVisible(message, viewpoint));
-    const roles = this.people.find(({ key }) => key === person)?.roles ?? [];
-    const awaitsApproval = visible.some(({ buttons }) => buttons.includes('Approve'));
-    byId('hint').hidden = !awaitsApproval || roles.includes('approver') || channel === 'dm';
+    byId('intro').hidden = visible.length > 0 || channel !== 'ops';
+    byId('home-tab').hidden = via !== 'slack';
     byId('welcome').textContent = visible.length === 0 ? WELCOME[channel] : '';
     const isSlash = via === 'slack' && person !== 'outsider';
-    byId('prefix').textContent = channel === 'dm' ? '' : isSlash ? '/ringwarden' : '@Ringwarden';
+    byId('prefix').textContent = ['dm', 'home'].includes(channel)
+      ? ''
+      : isSlash
+        ? '/ringwarden'
+        : '@Ringwarden';
   }
 }
 

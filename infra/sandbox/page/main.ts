@@ -28,6 +28,7 @@ const panel = new TenantPanel({
 const guide = new Guide({
   look,
   say,
+  press: ({ id }, button) => act('click', { as: viewpoint.person, message: id, button }),
   passTime: (hours) => panel.passTime(hours),
   breakRelease: (group, percent) => panel.breakRelease(group, percent),
 });
@@ -49,11 +50,16 @@ function show(): void {
 
 function look(change: Partial<Viewpoint>): void {
   viewpoint = { ...viewpoint, ...change };
+  if (viewpoint.via === 'teams' && viewpoint.channel === 'home') viewpoint.channel = 'ops';
+  if (viewpoint.channel === 'home' && viewpoint.person !== 'outsider')
+    void act('home', { as: viewpoint.person });
   show();
-  if (!change.person) messages.scrollToEnd();
+  if (change.channel || change.via) messages.showLatest();
 }
 
 async function say(typed: string, attached: File[] = []): Promise<boolean> {
+  // The Home tab takes no typing, so that goes on in the direct messages.
+  if (viewpoint.channel === 'home') look({ channel: 'dm' });
   const { person, via, channel } = viewpoint;
   const command = typed.replace(/^\s*[/@]ringwarden\s+/i, '');
   // Slack's own client escapes these three before it sends anything.

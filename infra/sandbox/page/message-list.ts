@@ -53,12 +53,20 @@ export class MessageList {
       this.draw(message, drawn);
       hasChanged = true;
     }
-    if (hasChanged && wasAtEnd) this.scrollToEnd();
-    newest?.scrollIntoView({ block: 'nearest' });
+    if (newest) this.reveal(newest);
+    else if (hasChanged && wasAtEnd) this.showLatest();
   }
 
-  scrollToEnd(): void {
+  showLatest(): void {
     this.scroller.scrollTop = this.scroller.scrollHeight;
+    const last = [...this.scroller.querySelectorAll<HTMLElement>('article:not([hidden])')].at(-1);
+    if (last) this.reveal(last);
+  }
+
+  /** A card's first line says what it wants, so that is what shows of one that does not fit. */
+  private reveal(article: HTMLElement): void {
+    const fits = article.offsetHeight < this.scroller.clientHeight;
+    article.scrollIntoView({ block: fits ? 'nearest' : 'start' });
   }
 
   private add(message: Message): Drawn {
@@ -72,11 +80,13 @@ export class MessageList {
       isBot && el('span', 'tag', 'App'),
       el('time', '', TIME.format(new Date(message.at))),
       message.ephemeralTo !== undefined && el('span', 'private', 'Only visible to you'),
+      message.isBroadcast && el('span', 'private', `Also sent to #${message.channel}`),
     );
     const avatar = el('span', `avatar ${message.from}`, isBot ? '' : name.slice(0, 2));
     avatar.ariaHidden = 'true';
     const article = el('article', message.thread ? 'reply' : '', avatar, byline, body);
     article.classList.toggle('modal', message.modal !== undefined);
+    article.classList.toggle('home', message.isHome === true);
     article.ariaLabel = `Message from ${name}`;
 
     const parent = this.drawn.get(message.thread ?? '');

@@ -1,13 +1,14 @@
+export const PUBLISH = 'publish Acme.Pad --version 1.0 --available "All Staff"';
+
 /** What the page offers to type, in the order of a first visit. */
 export const SUGGESTIONS = [
+  'help',
   'search acme',
-  'show Acme.Pad',
-  'publish Acme.Pad --version 1.0 --available "All Staff"',
+  PUBLISH,
   'update Acme.Pad',
+  'home',
+  'activity',
   'rollouts',
-  'updates',
-  'pending',
   'apps',
   'template show standard',
-  'help',
 ];

@@ -48,7 +48,7 @@ export class TenantPanel {
     const contents = JSON.stringify([tenant, fleet]);
     if (contents === this.shown) return;
     this.shown = contents;
-    const apps = tenant.apps.map((app) => appView(app, tenant.groups));
+    const apps = tenant.apps.toReversed().map((app) => appView(app, tenant.groups));
     const empty = el('p', 'quiet', 'Nothing is published yet.');
     byId('apps').replaceChildren(...(apps.length > 0 ? apps : [empty]));
     const remediations = tenant.remediations.map((each) => remediationView(each, tenant.groups));

@@ -1,10 +1,13 @@
 import type { Channel, Message, Via } from '../chat/message.js';
 
+/** A channel, or the app's Home tab in Slack. */
+export type Tab = Channel | 'home';
+
 /** Who is looking, and at what. */
 export interface Viewpoint {
   person: string;
   via: Via;
-  channel: Channel;
+  channel: Tab;
 }
 
 /** Teams shows the text that answers a button press for a moment, and does not keep it. */
@@ -15,7 +18,8 @@ export function isPassing({ via, ephemeralTo, payload }: Message): boolean {
 export function isVisible(message: Message, { person, via, channel }: Viewpoint): boolean {
   if (isPassing(message) || message.modal === 'closed') return false;
   const onlyFor = message.ephemeralTo ?? message.dmWith ?? person;
-  return message.via === via && message.channel === channel && onlyFor === person;
+  const tab = message.isHome ? 'home' : message.channel;
+  return message.via === via && tab === channel && onlyFor === person;
 }
 
 /** Each person has their own unread messages. What was there before the page opened is read. */
@@ -32,7 +36,11 @@ export class Unread {
     return transcript
       .slice(this.readUpTo.get(keyOf(viewpoint)) ?? this.atStart)
       .filter(
-        (message) => message.from === 'bot' && !message.modal && isVisible(message, viewpoint),
+        (message) =>
+          message.from === 'bot' &&
+          !message.modal &&
+          !message.isHome &&
+          isVisible(message, viewpoint),
       ).length;
   }
 }

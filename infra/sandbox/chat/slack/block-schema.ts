@@ -205,6 +205,13 @@ export const viewSchema = z
     'A modal with inputs needs a submit button',
   );
 
+export const homeSchema = z.strictObject({
+  type: z.literal('home'),
+  callback_id: id.optional(),
+  private_metadata: z.string().max(3000).optional(),
+  blocks: z.array(block).min(1).max(100),
+});
+
 export type View = z.infer<typeof viewSchema>;
 export type ViewBlock = z.infer<typeof block>;
 export type Block = ViewBlock | z.infer<typeof container>;

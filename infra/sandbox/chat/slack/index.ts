@@ -16,6 +16,7 @@ import {
 } from '../platform.js';
 import type { Entry } from '../transcript.js';
 import { SlackFiles } from './files.js';
+import { type AppTab, homeOpened, homePress } from './home-tab.js';
 import { isSubmission, Modals } from './modals.js';
 import { blockActions, type Inbound, messageEvent, slashCommand } from './payloads.js';
 import { type Asker, type Grant, ResponseUrls } from './response-urls.js';
@@ -68,22 +69,34 @@ export class SlackStandIn implements Platform {
     return statuses;
   }
 
+  async openHome(visit: { as: string; tab?: AppTab; deliveries?: number }): Promise<number[]> {
+    const inbound = homeOpened(personByKey(visit.as), visit.tab ?? 'home', this.stage.transcript);
+    return this.deliverTimes(inbound, visit.deliveries);
+  }
+
   async click(entry: Entry, click: Click): Promise<number[]> {
     if (click.fallback) throw new ControlError(400, 'Only Teams buttons have a fallback.');
-    const person = personByKey(click.as);
     if (entry.content.modal) return this.clickInModal(entry, click);
+    const inbound = entry.content.isHome ? homePress(entry, click) : this.press(entry, click);
+    this.modals.allow(inbound, { person: click.as, place: entry.place });
+    return this.deliverTimes(inbound, click.deliveries);
+  }
+
+  private press(entry: Entry, click: Click): Inbound {
+    const person = personByKey(click.as);
     const root = this.stage.transcript.rootOf(entry);
     const url = this.responseUrls.issue({
       person: click.as,
       place: entry.place,
       original: entry.id,
     });
-    const inbound = blockActions({ person, entry, root }, click, url);
-    this.modals.allow(inbound, { person: click.as, place: entry.place });
+    return blockActions({ person, entry, root }, click, url);
+  }
+
+  private async deliverTimes(inbound: Inbound, times = 1): Promise<number[]> {
     const statuses: number[] = [];
-    while (statuses.length < (click.deliveries ?? 1)) {
+    while (statuses.length < times)
       statuses.push((await this.deliver(inbound, statuses.length)).status);
-    }
     return statuses;
   }
 

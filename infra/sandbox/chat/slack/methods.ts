@@ -4,6 +4,7 @@ import { PEOPLE, type Person, SLACK_TEAM_ID } from '../../people.js';
 import { parseOrReject, Rejection } from '../errors.js';
 import type { Place } from '../message.js';
 import { BOT, type Transcript } from '../transcript.js';
+import { publishHome } from './home-tab.js';
 import { readMessage } from './read-message.js';
 import { channelId, directPlace, placeOfChannel, SLACK_APP, SLACK_CHANNELS } from './workspace.js';
 
@@ -11,6 +12,9 @@ export type Method = (args: unknown, transcript: Transcript) => object;
 
 const INVALID = 'invalid_arguments';
 const postSchema = z.object({ channel: z.string(), thread_ts: z.string().optional() });
+const broadcastSchema = z.object({
+  reply_broadcast: z.union([z.boolean(), z.stringbool()]).default(false),
+});
 const userSchema = z.object({ user: z.string() });
 const updateSchema = z.object({ channel: z.string(), ts: z.string() });
 const openSchema = z.object({ users: z.string() });
@@ -27,6 +31,7 @@ export const METHODS: Record<string, Method> = {
   'chat.postMessage': postMessage,
   'chat.postEphemeral': postEphemeral,
   'chat.update': update,
+  'views.publish': publishHome,
   'conversations.open': openConversation,
   'conversations.info': conversationInfo,
 };
@@ -73,18 +78,25 @@ function lookupByEmail(args: unknown): object {
 function postMessage(args: unknown, transcript: Transcript): object {
   const place = placeOfPost(args, transcript);
   const { content } = readMessage(args);
-  const { wireId: ts } = transcript.add(BOT, place, content);
+  const broadcast = isBroadcast(args) && { isBroadcast: true };
+  if (broadcast && !place.thread) throw new Rejection(INVALID, 'reply_broadcast needs thread_ts');
+  const { wireId: ts } = transcript.add(BOT, { ...place, ...broadcast }, content);
   return { channel: channelId(place), ts, message: content.payload };
 }
 
 function postEphemeral(args: unknown, transcript: Transcript): object {
   const place = placeOfPost(args, transcript);
   const { key } = personBySlackId(parseOrReject(userSchema, args, INVALID).user);
+  if (isBroadcast(args)) throw new Rejection(INVALID, 'An ephemeral reply cannot be broadcast');
   if (place.dmWith && place.dmWith !== key) {
     throw new Rejection('user_not_in_channel', `${key} is not in this direct conversation`);
   }
   const entry = transcript.add(BOT, { ...place, ephemeralTo: key }, readMessage(args).content);
   return { message_ts: entry.wireId };
+}
+
+function isBroadcast(args: unknown): boolean {
+  return parseOrReject(broadcastSchema, args, INVALID).reply_broadcast;
 }
 
 function update(args: unknown, transcript: Transcript): object {

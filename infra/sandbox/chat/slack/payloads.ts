@@ -63,6 +63,13 @@ export function messageEvent(
     ts: line.wireId,
     event_ts: line.wireId,
   };
+  return eventCallback(event, { id: `Ev${line.wireId.replace('.', '')}`, teamId, isExternal });
+}
+
+export function eventCallback(
+  event: object,
+  { id, teamId, isExternal = false }: { id: string; teamId: string; isExternal?: boolean },
+): Inbound {
   return {
     type: 'events_api',
     payload: {
@@ -70,7 +77,7 @@ export function messageEvent(
       api_app_id: SLACK_APP.id,
       team_id: teamId,
       event,
-      event_id: `Ev${line.wireId.replace('.', '')}`,
+      event_id: id,
       event_time: Math.floor(Date.now() / 1000),
       is_ext_shared_channel: isExternal,
       authorizations: [

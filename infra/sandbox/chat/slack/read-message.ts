@@ -10,6 +10,7 @@ import {
   type Button,
   blocksSchema,
   type Field,
+  homeSchema,
   unfolded,
   type View,
   viewSchema,
@@ -68,8 +69,7 @@ export function readMessage(payload: unknown): MessageReading {
 /** A modal's own buttons are listed after those in its blocks: submit, if any, and then close. */
 export function readView(payload: unknown): MessageReading & { view: View } {
   const view = parseOrReject(viewSchema, payload, 'invalid_arguments');
-  if (JSON.stringify(view).length > MAX_VIEW_JSON)
-    throw new Rejection('view_too_large', `A view can be ${MAX_VIEW_JSON} characters as JSON`);
+  verifyViewSize(view);
   const { buttons, fields } = readControls(view.blocks);
   const lines = view.blocks.flatMap(linesOf).map(spansToText);
   const labels = [...buttons.map(({ element }) => element.text.text), view.submit?.text ?? []];
@@ -81,6 +81,25 @@ export function readView(payload: unknown): MessageReading & { view: View } {
     modal: 'open',
   };
   return { content, buttons, fields, view };
+}
+
+export function readHome(payload: unknown): MessageReading {
+  const view = parseOrReject(homeSchema, payload, 'invalid_arguments');
+  verifyViewSize(view);
+  const { buttons, fields } = readControls(view.blocks);
+  const content: Content = {
+    text: view.blocks.flatMap(linesOf).map(spansToText).join('\n'),
+    buttons: buttons.map(({ element }) => decodeEntities(element.text.text)),
+    mentions: [],
+    payload: view,
+    isHome: true,
+  };
+  return { content, buttons, fields };
+}
+
+function verifyViewSize(view: object): void {
+  if (JSON.stringify(view).length > MAX_VIEW_JSON)
+    throw new Rejection('view_too_large', `A view can be ${MAX_VIEW_JSON} characters as JSON`);
 }
 
 function readControls(blocks: Block[]): Omit<MessageReading, 'content'> {
