@@ -1,13 +1,19 @@
+import type { Platform } from '../core/store/schema.js';
 import type { Card } from './card.js';
 import { cardToSlackBlocks } from './slack/blocks.js';
+import { MESSAGE } from './slack/limits.js';
 
-/** Slack has refused blocks from about 13,000 characters. What fits there is far inside Teams' limit. */
-const ROOM = 12_500;
+/** In characters of Slack's blocks, which are quick to draw. Teams takes twice this of its own. */
+const ROOM: Record<Platform, number> = { slack: MESSAGE.characters - 200, teams: 20_000 };
 
 /** For a long list that must keep every row: the first of its layouts that fits, or else the last. */
-export function roomiest<T>(layouts: readonly [T, ...T[]], draw: (layout: T) => Card): Card {
+export function roomiest<T>(
+  platform: Platform,
+  layouts: readonly [T, ...T[]],
+  draw: (layout: T) => Card,
+): Card {
   const [first, second, ...rest] = layouts;
   const card = draw(first);
-  if (second === undefined || JSON.stringify(cardToSlackBlocks(card)).length <= ROOM) return card;
-  return roomiest([second, ...rest], draw);
+  const fits = JSON.stringify(cardToSlackBlocks(card)).length <= ROOM[platform];
+  return fits || second === undefined ? card : roomiest(platform, [second, ...rest], draw);
 }

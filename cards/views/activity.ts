@@ -1,6 +1,7 @@
 import type { ActivityState } from '../../core/history/activity.js';
 import type { Entry } from '../../core/history/entries.js';
 import type { Period } from '../../core/history/period.js';
+import type { Platform } from '../../core/store/schema.js';
 import { type Block, type Button, type Card, commandButton, note, text } from '../card.js';
 import { roomiest } from '../roomiest.js';
 import { amount, oneLine } from '../wording.js';
@@ -23,6 +24,7 @@ export interface ActivityView {
   /** Whose dismissals count. */
   reader: string;
   readAt: string;
+  platform: Platform;
   /** What the command that led here did. */
   outcome: string | undefined;
 }
@@ -56,7 +58,7 @@ export function activityCard(view: ActivityView): Card {
   const { entries, choices, dismissed, reader, outcome } = view;
   const paging = { ...view.paging, command: 'activity', words: [], options: optionsOf(choices) };
   const whose = `${oneLine(reader, 60)} has dismissed ${amount(dismissed)}, which others still see.`;
-  return roomiest(LAYOUTS, (layout) => ({
+  return roomiest(view.platform, LAYOUTS, (layout) => ({
     title: titleOf(view),
     tone: 'neutral',
     blocks: [

@@ -1,4 +1,5 @@
 import type { Period } from '../../core/history/period.js';
+import type { Platform } from '../../core/store/schema.js';
 import { type Button, type Card, commandButton, note, text } from '../card.js';
 import { roomiest } from '../roomiest.js';
 import { amount, count, oneLine, when } from '../wording.js';
@@ -21,7 +22,12 @@ export interface AuditLine {
 
 const WIDTHS = [300, 160, 110, 70, 30, 4] as const;
 
-export function auditCard(lines: AuditLine[], choices: AuditChoices, listing: Paging): Card {
+export function auditCard(
+  lines: AuditLine[],
+  choices: AuditChoices,
+  listing: Paging,
+  platform: Platform,
+): Card {
   const { person, app, period } = choices;
   const { total } = listing;
   const paging = { ...listing, words: [], options: optionsOf(choices) };
@@ -34,7 +40,7 @@ export function auditCard(lines: AuditLine[], choices: AuditChoices, listing: Pa
     label: 'Show everything',
     action: { command: 'audit', options: everything, inPlace: true },
   };
-  return roomiest(WIDTHS, (width) => ({
+  return roomiest(platform, WIDTHS, (width) => ({
     title: `Audit log: ${total > 0 ? count(total, 'row') : 'no rows'} ${described(choices)}`,
     tone: 'neutral',
     blocks: [

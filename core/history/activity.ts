@@ -1,5 +1,11 @@
 // Reads the timeline: open work first, however old, and then finished work, newest first.
-import { type Expression, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
+import {
+  type Expression,
+  type RawBuilder,
+  type SelectQueryBuilder,
+  type SqlBool,
+  sql,
+} from 'kysely';
 import type { Db, Tables, WorkStatus } from '../store/schema.js';
 import type { Page, PageRange } from '../store/store.js';
 import { folded } from '../store/timeline.js';
@@ -128,14 +134,19 @@ function finishedWork(db: Db, filter: ActivityFilter, behind: number[]): Timelin
 function matching(db: Db, text = ''): Timeline {
   let query: Timeline = db.selectFrom('timeline');
   for (const word of new Set(folded(text).split(/\s+/).filter(Boolean))) {
-    const pattern = `%${word.replace(/[!%_]/g, '!$&')}%`;
-    const isInWords = sql<SqlBool>`words like ${pattern} escape '!'`;
+    const isInWords = holds(word);
     const number = /^#?(\d{1,9})$/.exec(word)?.[1];
     query = query.where((row) =>
       number ? row('id', '=', Number(number)).or(isInWords) : isInWords,
     );
   }
   return query;
+}
+
+/** An escape clause slows a scan, so only a word that needs one gets it. */
+function holds(word: string): RawBuilder<SqlBool> {
+  if (!/[%_\\]/.test(word)) return sql`words like ${`%${word}%`}`;
+  return sql`words like ${`%${word.replace(/[!%_]/g, '!$&')}%`} escape '!'`;
 }
 
 function isShown({ personId, isDismissed }: ActivityFilter): Expression<SqlBool> {

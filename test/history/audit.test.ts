@@ -52,6 +52,7 @@ both('the audit log filters, pages and exports', async (stack) => {
   await refuse(30);
   const card = await story.say('viewer', 'audit --person ÅSA');
   expect(card.text).toMatch(/30 rows.*Page 1 of 2/s);
+  expect(card.text).not.toContain('too long');
   await refuse(2);
   const second = await turn(story, 'viewer', card, 'Next', { person: 'other' });
   expect(second.text.match(/No\. \d+/g)).toEqual([5, 4, 3, 2, 1].map((n) => `No. ${n}`));

@@ -44,6 +44,7 @@ async function list(
     dismissed,
     reader: call.person.name,
     readAt: now.toISOString(),
+    platform: call.place.platform,
     outcome,
   });
 }

@@ -52,7 +52,7 @@ async function list(
 ): Promise<Answer> {
   const { items, paging } = await loadPage(call, 25, (range) => auditPage(store.db, filter, range));
   const lines = items.map((row) => ({ at: row.at, who: row.actor_name, what: auditWords(row) }));
-  return auditCard(lines, choices, paging);
+  return auditCard(lines, choices, paging, call.place.platform);
 }
 
 async function send(

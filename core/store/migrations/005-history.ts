@@ -23,9 +23,13 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     .createTable('dismissals')
     .addColumn('entry_id', 'integer', required)
     .addColumn('person_id', 'text', required)
-    .addPrimaryKeyConstraint('one_dismissal_each', ['person_id', 'entry_id'])
+    .addPrimaryKeyConstraint('one_dismissal_each', ['entry_id', 'person_id'])
     .execute();
-  await db.schema.createIndex('dismissals_by_entry').on('dismissals').column('entry_id').execute();
+  await db.schema
+    .createIndex('dismissals_by_person')
+    .on('dismissals')
+    .column('person_id')
+    .execute();
 
   await db.schema
     .createTable('removals')

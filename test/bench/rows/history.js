@@ -54,6 +54,7 @@ async function measureHistory(bench, rows, { withCleanup = false } = {}) {
   const size = `${rows.toLocaleString('en')} rows`;
   let time = 0;
   let peakBytes = 0;
+  let lastId = card.id;
   for (const [command, words] of Object.entries(COMMANDS)) {
     const times = [];
     const run = await world.metered(async () => {
@@ -62,6 +63,8 @@ async function measureHistory(bench, rows, { withCleanup = false } = {}) {
         const answer = await world.say('viewer', command, 'slack');
         times.push(performance.now() - started);
         world.verifyShows(answer, words);
+        if (answer.id === lastId) throw new Error(`"${command}" got no answer`);
+        lastId = answer.id;
       }
     });
     const target = /^(status|activity)/.test(command) ? { under: 100 } : {};
@@ -102,7 +105,7 @@ function addHistory(path, rows, { viewer, now }) {
   const track = `(n / 10 % ${TRACKS} + 1)`;
   const app = `'Bench.App' || ${track}`;
   const then = "strftime('%Y-%m-%dT%H:%M:%fZ', '2020-01-01', n || ' minutes')";
-  const never = "'2999-01-01T00:00:00.000Z'";
+  const never = "'2200-01-01T00:00:00.000Z'";
   const isDone = `n <= ${rows}`;
   db.exec('pragma busy_timeout = 5000; begin immediate');
   copy('requests', rows + WAITING, {
