@@ -4,7 +4,7 @@ import { startCli } from '../support/sandbox-cli.js';
 import { tools } from '../support/tools.js';
 
 test.skipIf(!tools.chromium).each(['Teams', 'Slack'])(
-  "the page's hints lead from an update through a broken release to its halt, on %s",
+  "the page's guide leads from the first screen to a halted release, on %s",
   async (platform) => {
     const url = await startCli();
     const browser = await chromium.launch({
@@ -12,7 +12,11 @@ test.skipIf(!tools.chromium).each(['Teams', 'Slack'])(
       args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
     });
     onTestFinished(() => browser.close());
-    const page = await browser.newPage({ viewport: { width: 1280, height: 1000 } });
+    const page = await browser.newPage({
+      viewport: { width: 1280, height: 1000 },
+      locale: 'en-US',
+      timezoneId: 'Asia/Tokyo',
+    });
     await page.route(
       ({ hostname }) => hostname !== '127.0.0.1',
       (route) => route.abort(),
@@ -24,31 +28,42 @@ test.skipIf(!tools.chromium).each(['Teams', 'Slack'])(
 
     await page.goto(url);
     await button(platform).click();
-    await page.getByRole('button', { name: /^publish Acme/ }).click();
-    for (const name of ['Switch to Approver', 'Approve', 'Ask for it as Admin'])
+    for (const name of [
+      'Ask for Acme Pad',
+      'Switch to Approver',
+      'Press it for me',
+      'Ask for the update',
+    ])
       await button(name).click();
     await button('Switch to Approver').click();
     await shoot('update');
+    const get = async (route) => (await fetch(`${url}/sandbox/${route}`)).json();
+    const expiry = new Date((await get('messages')).at(-1).text.match(/expires (.*? UTC)/)[1]);
+    const inTokyo = expiry.toLocaleTimeString('en-US', {
+      timeStyle: 'short',
+      timeZone: 'Asia/Tokyo',
+    });
+    expect((await page.getByRole('log').innerText()).replace(/\s/g, ' ')).toContain(
+      `${inTokyo.replace(/\s/g, ' ')} · plan`,
+    );
     await button('Approve').click();
     await button('Break the release').click();
-    const get = async (route) => (await fetch(`${url}/sandbox/${route}`)).json();
-    while (!(await get('messages')).some(({ channel }) => channel === 'alerts')) {
-      const passed = page.waitForResponse(/sandbox\/clock/);
-      await button('Pass 30 minutes').click();
-      await passed;
-    }
     await button('Read it as On-call').waitFor();
     await shoot('status');
     await button('Read it as On-call').click();
     await shoot('alert');
     await page.getByRole('log').getByRole('button', { name: 'Halt' }).first().click();
-    await page.getByText('A revert puts them back.').waitFor();
+    await page.getByText('A revert puts back').waitFor();
 
     const assigned = async () =>
       (await get('tenant')).apps
         .filter(({ assignments }) => assignments.length > 0)
         .map(({ displayVersion }) => displayVersion);
     await expect.poll(assigned, { timeout: 20_000 }).toEqual(['1.0']);
+
+    if (platform === 'Teams') return;
+    await button('Home').click();
+    await page.getByRole('heading', { name: /For On-call now/ }).waitFor();
   },
   120_000,
 );

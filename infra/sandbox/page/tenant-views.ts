@@ -30,12 +30,17 @@ export function appView(app: App, groups: Group[]): HTMLElement {
       'quiet',
       [`Version ${app.displayVersion ?? 'unknown'}`, app.publisher].filter(Boolean).join(' · '),
     ),
+    el('dl', '', ...fact('Assignments', assignments.length > 0 ? assignments : ['None'])),
     el(
-      'dl',
+      'details',
       '',
-      ...fact('Assignments', assignments.length > 0 ? assignments : ['None']),
-      ...fact('Install', [el('code', '', app.installCommandLine ?? '')]),
-      ...fact('Uninstall', [el('code', '', app.uninstallCommandLine ?? '')]),
+      el('summary', 'quiet', 'Commands'),
+      el(
+        'dl',
+        '',
+        ...fact('Install', [el('code', '', app.installCommandLine ?? '')]),
+        ...fact('Uninstall', [el('code', '', app.uninstallCommandLine ?? '')]),
+      ),
     ),
   );
   view.ariaLabel = app.displayName;
