@@ -60,8 +60,10 @@ async function measureHistory(bench, rows, { withCleanup = false } = {}) {
     const run = await world.metered(async () => {
       while (times.length < RUNS) {
         const started = performance.now();
-        const answer = await world.say('viewer', command, 'slack');
+        await world.post('say', { as: 'viewer', via: 'slack', text: command });
         times.push(performance.now() - started);
+        // Not timed: this copies the whole transcript, which grows with every run.
+        const answer = world.sandbox.messages().at(-1);
         world.verifyShows(answer, words);
         if (answer.id === lastId) throw new Error(`"${command}" got no answer`);
         lastId = answer.id;
