@@ -1,19 +1,27 @@
 import type { Platform } from '../core/store/schema.js';
 import type { Card } from './card.js';
+import { inUtc } from './instants.js';
 import { cardToSlackBlocks } from './slack/blocks.js';
 import { MESSAGE } from './slack/limits.js';
 
 /** In characters of Slack's blocks, which are quick to draw. Teams takes twice this of its own. */
 const ROOM: Record<Platform, number> = { slack: MESSAGE.characters - 200, teams: 20_000 };
 
-/** For a long list that must keep every row: the first of its layouts that fits, or else the last. */
+/**
+ * For a long list that must keep every row: the first of its layouts that fits, or else the last.
+ * Local times take room. Rather than go to the tighter half of the layouts, it counts on UTC, which
+ * a renderer falls back to.
+ */
 export function roomiest<T>(
   platform: Platform,
   layouts: readonly [T, ...T[]],
   draw: (layout: T) => Card,
 ): Card {
-  const [first, second, ...rest] = layouts;
-  const card = draw(first);
-  const fits = JSON.stringify(cardToSlackBlocks(card)).length <= ROOM[platform];
-  return fits || second === undefined ? card : roomiest(platform, [second, ...rest], draw);
+  const fits = (card: Card): boolean =>
+    JSON.stringify(cardToSlackBlocks(card)).length <= ROOM[platform];
+  const roomier = layouts.slice(0, Math.ceil(layouts.length / 2));
+  const chosen =
+    roomier.find((layout) => fits(draw(layout))) ??
+    layouts.find((layout) => fits(inUtc(draw(layout))));
+  return draw(chosen ?? layouts.at(-1) ?? layouts[0]);
 }
