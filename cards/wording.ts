@@ -14,7 +14,8 @@ function onFirstUse<T>(make: () => T): () => T {
 }
 
 export function amount(value: number): string {
-  return numbers().format(value);
+  const isPlain = Number.isInteger(value) && value >= 0 && value < 1000;
+  return isPlain ? String(value) : numbers().format(value);
 }
 
 export function count(value: number, noun: string): string {

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
+import { createRequire } from 'node:module';
+import type Iconv from 'iconv-lite';
 
 const SNIFFED_BYTES = 1024;
 
@@ -8,6 +9,9 @@ export function decodeText(bytes: Uint8Array): string {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const encoding =
     markedEncoding(buffer) ?? guessUtf16(buffer) ?? (isUtf8(buffer) ? 'utf-8' : 'windows-1252');
+  if (encoding === 'utf-8') return new TextDecoder().decode(buffer);
+  // Slow to load, and most files are UTF-8.
+  const iconv: typeof Iconv = createRequire(import.meta.url)('iconv-lite');
   return iconv.decode(buffer, encoding);
 }
 

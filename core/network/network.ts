@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
-import type { Agent as NodeAgent } from 'node:http';
+import type { ClientRequest, Agent as NodeAgent } from 'node:http';
 import { isIP, type Socket } from 'node:net';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
 import { type AgentConnectOpts, Agent as BaseAgent } from 'agent-base';
@@ -91,6 +91,15 @@ class SdkAgent extends BaseAgent {
   constructor(open: Open) {
     super({ keepAlive: true });
     this.open = open;
+  }
+
+  /**
+   * Left to itself, agent-base tells https by the call stack. A freed socket has no such stack, so it
+   * would be pooled under another name and never used again.
+   */
+  addRequest(request: ClientRequest, options: object): void {
+    const { addRequest } = BaseAgent.prototype as unknown as SdkAgent;
+    addRequest.call(this, request, { ...options, secureEndpoint: request.protocol === 'https:' });
   }
 
   connect(

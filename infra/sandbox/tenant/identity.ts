@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { issueCertificate } from '../catalogue/source/certificates.js';
+import { type Holder, issueCertificate } from '../catalogue/source/certificates.js';
 import { DAY } from './durations.js';
 
 /** What must stay the same for clients to carry on across a restart. */
@@ -12,8 +12,11 @@ export interface Identity {
   botSecret: string;
 }
 
+/** One for the process, so that a client of many tenants builds its list of trusted roots once. */
+let holder: Holder | undefined;
+
 export function createIdentity(): Identity {
-  const { certificate, key } = issueCertificate({
+  holder ??= issueCertificate({
     name: 'Ringwarden sandbox',
     role: 'server',
     from: Date.now() - DAY,
@@ -21,8 +24,8 @@ export function createIdentity(): Identity {
   });
   return {
     port: 0,
-    certificate,
-    privateKey: key,
+    certificate: holder.certificate,
+    privateKey: holder.key,
     tokenKey: randomBytes(32).toString('hex'),
     graphSecret: randomBytes(20).toString('hex'),
     botSecret: randomBytes(20).toString('hex'),
