@@ -1,18 +1,14 @@
+import { makeWay, TURNS } from '../../core/make-way.js';
+
 /**
- * Lets one waiter through on each turn of the event loop. An idle process makes nobody wait, and a
- * busy one finishes what it has begun, and answers its sockets, before it begins more.
+ * Lets waiters through one at a time, each after a quiet turn of the event loop. An idle process
+ * makes nobody wait, and a busy one answers its sockets, and finishes what it has begun, first.
  */
 export class Turnstile {
-  private readonly waiting: (() => void)[] = [];
+  private last: Promise<void> = Promise.resolve();
 
   pass(): Promise<void> {
-    return new Promise((resolve) => {
-      if (this.waiting.push(resolve) === 1) setImmediate(() => this.turn());
-    });
-  }
-
-  private turn(): void {
-    this.waiting.shift()?.();
-    if (this.waiting.length > 0) setImmediate(() => this.turn());
+    this.last = this.last.then(() => makeWay(TURNS.command));
+    return this.last;
   }
 }

@@ -1,5 +1,8 @@
+import { STATUS_CODES } from 'node:http';
 import type { webApi } from '@slack/bolt';
-import { type Dispatcher, fetch } from 'undici';
+import { type Dispatcher, request } from 'undici';
+
+type Fetch = NonNullable<webApi.WebClientOptions['fetch']>;
 
 /** Slack's defaults are no timeout and half an hour of retries. The outbox does the retrying. */
 export function clientOptionsFor(apiUrl: string, dispatcher: Dispatcher): webApi.WebClientOptions {
@@ -8,16 +11,37 @@ export function clientOptionsFor(apiUrl: string, dispatcher: Dispatcher): webApi
     timeout: 15_000,
     retryConfig: { retries: 0 },
     rejectRateLimitedCalls: true,
-    async fetch(url, { body, headers, ...rest } = {}): ReturnType<typeof fetch> {
-      if (!(body instanceof FormData)) return fetch(url, { ...rest, headers, body, dispatcher });
-      // The package's fetch does not know Node's own FormData, and would send its name as text.
-      const form = new Response(body);
-      return fetch(url, {
-        ...rest,
-        headers: { ...headers, ...Object.fromEntries(form.headers) },
-        body: await form.arrayBuffer(),
-        dispatcher,
-      });
-    },
+    fetch: (url, init) => post(String(url), init ?? {}, dispatcher),
+  };
+}
+
+/** The client only posts, and follows no redirect. A real `fetch` takes several times the CPU. */
+async function post(
+  url: string,
+  { body, headers, signal }: NonNullable<Parameters<Fetch>[1]>,
+  dispatcher: Dispatcher,
+): ReturnType<Fetch> {
+  // The package does not know Node's own FormData.
+  const form = body instanceof FormData ? new Response(body) : undefined;
+  const answer = await request(url, {
+    method: 'POST',
+    headers: { ...headers, ...Object.fromEntries(form?.headers ?? []) },
+    body: form ? Buffer.from(await form.arrayBuffer()) : (body as string | undefined),
+    signal,
+    dispatcher,
+  });
+  const { statusCode: status } = answer;
+  const bytes = await answer.body.arrayBuffer();
+  const text = async (): Promise<string> => Buffer.from(bytes).toString();
+  const named = new Map(Object.entries(answer.headers).map(([name, value]) => [name, `${value}`]));
+  return {
+    url,
+    status,
+    ok: status >= 200 && status < 300,
+    statusText: STATUS_CODES[status] ?? '',
+    headers: { get: (name) => named.get(name.toLowerCase()) ?? null, entries: () => named },
+    arrayBuffer: async () => bytes,
+    text,
+    json: async () => JSON.parse(await text()),
   };
 }

@@ -22,15 +22,10 @@ export async function slackIdentity(
   userId: string,
   [deliveredTo, ownTeam]: (string | undefined)[],
 ): Promise<Identity> {
-  const outsider = new Problem(
-    'foreign-tenant',
-    'You are not allowed to use Ringwarden from another workspace.',
-    'Ask someone in the organisation that runs it.',
-  );
   const { teamId, enterpriseId } = workspace;
   // On Grid a colleague's own team may be another of the organisation's, so only users.info can tell.
   const mustBeOurs = enterpriseId ? [deliveredTo] : [deliveredTo, ownTeam];
-  if (mustBeOurs.some((team) => team !== undefined && team !== teamId)) throw outsider;
+  if (mustBeOurs.some((team) => team !== undefined && team !== teamId)) throw outsider();
   const lookUp = workspace.read(() => workspace.client.users.info({ user: userId }));
   const { user } = await lookUp.catch((error: unknown) => {
     throw new Problem(
@@ -43,7 +38,7 @@ export async function slackIdentity(
   const isColleague =
     user?.team_id === teamId ||
     (enterpriseId !== undefined && user?.enterprise_user?.enterprise_id === enterpriseId);
-  if (!user || !isColleague || user.deleted || user.is_bot) throw outsider;
+  if (!user || !isColleague || user.deleted || user.is_bot) throw outsider();
 
   const entraId = workspace.people[userId];
   if (entraId) return { entraId };
@@ -53,5 +48,13 @@ export async function slackIdentity(
     'unknown-person',
     'Slack gave no confirmed email address for you, so Ringwarden cannot tell who you are.',
     "Confirm your address, or ask the bot's operator to check the users:read.email scope.",
+  );
+}
+
+function outsider(): Problem {
+  return new Problem(
+    'foreign-tenant',
+    'You are not allowed to use Ringwarden from another workspace.',
+    'Ask someone in the organisation that runs it.',
   );
 }

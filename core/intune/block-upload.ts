@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { request } from 'undici';
 import { backoff } from '../backoff.js';
 import { MINUTE, SECOND } from '../clock.js';
+import { makeWay } from '../make-way.js';
 import { Problem, systemErrorCode } from '../problem.js';
 import { withTimeout } from '../timeout.js';
 import type { ContentFile, UploadUri } from './content-file.js';
@@ -75,8 +76,11 @@ function blockId(index: number): string {
   return Buffer.from(String(index).padStart(6, '0')).toString('base64');
 }
 
-function* slices(bytes: Buffer): Generator<Buffer> {
-  for (let at = 0; at < bytes.length; at += WRITE_SIZE) yield bytes.subarray(at, at + WRITE_SIZE);
+async function* slices(bytes: Buffer): AsyncGenerator<Buffer> {
+  for (let at = 0; at < bytes.length; at += WRITE_SIZE) {
+    if (at % 2 ** 20 === 0) await makeWay();
+    yield bytes.subarray(at, at + WRITE_SIZE);
+  }
 }
 
 /** Runs `lane` several times at once. The first failure stops the rest, and is thrown once they end. */

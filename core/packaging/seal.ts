@@ -1,7 +1,9 @@
 // Neither CBC nor a hash can be split among cores, but the work halves well: another thread encrypts
 // and takes the MAC, while this one reads, takes the digest and the checksums, and writes.
+
 import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import { makeWay } from '../make-way.js';
 import { noteSpent } from '../spent-buffers.js';
 import { CHUNK_BYTES } from './files.js';
 import { CIPHER } from './format.js';
@@ -49,6 +51,7 @@ export async function* seal(
     let ahead = 0;
     for await (const batch of batches(plain, spare)) {
       const isLast = batch.length < CHUNK_BYTES;
+      await makeWay();
       sealer.send(batch);
       for (ahead++; isLast || ahead > BATCHES_AHEAD; ahead--) {
         const { plain: used, encrypted, mac } = await sealer.receive();

@@ -1,4 +1,3 @@
-import { realpath } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Kysely, type SqliteDatabase, SqliteDialect, type SqliteStatement, sql } from 'kysely';
 import Connection from 'libsql';
@@ -23,11 +22,14 @@ export async function openSqlite(path: string): Promise<Database> {
   await enterWalMode(file);
   // This leaves out only the flush of the log after each commit, which the flusher makes up for.
   file.exec('pragma synchronous = normal');
-  const log = new LogFlusher(await realpath(path));
+  // The first read makes the log.
+  file.exec('pragma schema_version');
+  const log = await LogFlusher.open(path);
   const kept = new Map<string, SqliteStatement>();
   const database: SqliteDatabase = {
     close(): void {
       kept.clear();
+      log.close();
       file.close();
     },
     // The loops ask the same few questions each second, and preparing costs more than answering.

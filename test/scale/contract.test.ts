@@ -3,11 +3,12 @@
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import { existsSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { sql } from 'kysely';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
 import { openDatabase, openFiles } from '../../bot/cli/open-storage.js';
 import { systemClock } from '../../core/clock.js';
@@ -85,13 +86,22 @@ describe.each(['sqlite', 'postgres'])('the database, on %s', (kind) => {
 
   test.runIf(kind === 'sqlite')('ends a write only once its log is on the disk', async () => {
     const { a, config } = await replicas();
-    // SQLite goes on with the file that it has open, so only the flush misses it.
-    const log = join(config.dataDir, 'ringwarden.db-wal');
-    renameSync(log, `${log}.away`);
+    const log = await open(join(config.dataDir, 'ringwarden.db-wal'));
+    const flushed = [];
+    const disk = vi
+      .spyOn(Object.getPrototypeOf(log), 'datasync')
+      .mockImplementation(async function () {
+        flushed.push((await this.stat()).ino);
+        throw Object.assign(new Error('failed'), { code: 'EIO' });
+      });
+    onTestFinished(() => disk.mockRestore());
+    onTestFinished(() => log.close());
     await a.jot((tx) => writeSetting(tx, 'key', 1));
-    await expect(put(a, 2)).rejects.toThrow('its disk failed with ENOENT');
+    await expect(put(a, 2)).rejects.toThrow('its disk failed with EIO');
     await expect(a.leases.alone('one', () => put(a, 3))).rejects.toThrow('its disk failed');
-    renameSync(`${log}.away`, log);
+    const { ino } = await log.stat();
+    expect(flushed).toEqual([ino, ino]);
+    disk.mockRestore();
     await Promise.all([put(a, 4), put(a, 5)]);
     expect(await get(a.db)).toBe(5);
   });

@@ -94,6 +94,8 @@ export class SourceHttp {
         dispatcher: this.network.dispatcher,
         signal,
         method: ask.method ?? 'GET',
+        // Or each HEAD, which asks whether the index has changed, would cost a new connection.
+        reset: false,
         headers: {
           'user-agent': 'Ringwarden',
           ...ask.headers,
