@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { frostAt } from '../core/calendar/calendar.js';
+import { freezeAt } from '../core/calendar/calendar.js';
 import { describeDays, parseDays } from '../core/calendar/days.js';
 import { parseTimeZone } from '../core/calendar/time-zone.js';
 
@@ -54,5 +54,5 @@ test.each([
   ],
 ])('in %s, %j at %s lasts until %s', (timeZone, all, at, until) => {
   const freezes = all.map((name) => ({ name, days: parseDays(name) }));
-  expect(frostAt({ timeZone, freezes }, new Date(at))?.until.toISOString()).toBe(until);
+  expect(freezeAt({ timeZone, freezes }, new Date(at))?.until.toISOString()).toBe(until);
 });

@@ -40,7 +40,7 @@ function tally({ toApprove, paused, failures, updates }: Attention): string {
 }
 
 function attentionCard(title: string, attention: Attention, first: Button): Card {
-  const { approvals, toApprove, paused, failures, inFlight, updates, frost } = attention;
+  const { approvals, toApprove, paused, failures, inFlight, updates, freeze } = attention;
   const sections = [
     section('Waiting for approval', approvals, approvalItem, 'pending'),
     section('Paused', paused, entryItem, 'activity --state paused'),
@@ -54,7 +54,7 @@ function attentionCard(title: string, attention: Attention, first: Button): Card
     title,
     tone: isTroubled ? 'warning' : toApprove + updates.total > 0 ? 'accent' : 'good',
     blocks: [
-      ...(frost ? [text(frostSentence(frost))] : []),
+      ...(freeze ? [text(frostSentence(freeze))] : []),
       ...(sections.length > 0 ? sections : [idle]),
     ],
     buttons: [

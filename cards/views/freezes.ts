@@ -1,4 +1,4 @@
-import type { Frost } from '../../core/calendar/calendar.js';
+import type { FreezeInForce } from '../../core/calendar/calendar.js';
 import { type Block, type Card, commandButton, note, text, warning } from '../card.js';
 import { capitalised, count, when } from '../wording.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
@@ -15,12 +15,12 @@ export interface FreezeView {
 
 export interface FreezesView {
   timeZone: string;
-  frost: Frost | undefined;
+  frost: FreezeInForce | undefined;
   freezes: (FreezeView & { isConfigured: boolean })[];
   paging: Paging;
 }
 
-export function frostSentence({ name, until }: Frost): string {
+export function frostSentence({ name, until }: FreezeInForce): string {
   return `The freeze "${name}" is in force until ${when(until)}.`;
 }
 
@@ -50,7 +50,7 @@ export function freezesCard({ timeZone, frost, freezes, paging }: FreezesView): 
 export function freezeAddedCard(
   freeze: FreezeView,
   timeZone: string,
-  frost: Frost | undefined,
+  frost: FreezeInForce | undefined,
 ): Card {
   return {
     title: `Added the freeze "${freeze.name}"`,

@@ -1,4 +1,4 @@
-import type { Frost } from '../../core/calendar/calendar.js';
+import type { FreezeInForce } from '../../core/calendar/calendar.js';
 import type { Explanation } from '../../core/problem.js';
 import type { Rollout } from '../../core/rollouts/rollout.js';
 import {
@@ -22,7 +22,7 @@ export interface RolloutView {
   dates: Date[];
   nextStepDue: Date;
   /** The freeze that keeps its next ring shut. */
-  frost: Frost | undefined;
+  frost: FreezeInForce | undefined;
   /** Such as "Rolling out". */
   verb: string;
   /** What its kind means for devices, in this state. */

@@ -2,7 +2,7 @@ import type { PublishedApp } from '../../core/apps/published-apps.js';
 import type { Track } from '../../core/apps/tracks.js';
 import type { Offer } from '../../core/apps/updates/offers.js';
 import type { UpdateStatus } from '../../core/apps/updates/update-status.js';
-import type { Frost } from '../../core/calendar/calendar.js';
+import type { FreezeInForce } from '../../core/calendar/calendar.js';
 import {
   type Action,
   type Block,
@@ -28,7 +28,7 @@ export function offerCard(
   offer: Offer,
   track: Track,
   published: string,
-  heldBy: Frost | undefined,
+  heldBy: FreezeInForce | undefined,
 ): Card {
   const { version, state, closedBy } = offer;
   const name = `${oneLine(track.name, 100)} ${version}`;

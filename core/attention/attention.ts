@@ -5,8 +5,8 @@ import { whyNotApprove } from '../approvals/rules.js';
 import { getTrack, type Track } from '../apps/tracks.js';
 import { openOffers } from '../apps/updates/offers.js';
 import { updateStatus } from '../apps/updates/update-status.js';
-import type { Frost } from '../calendar/calendar.js';
-import { frostNow } from '../calendar/holds.js';
+import type { FreezeInForce } from '../calendar/calendar.js';
+import { freezeNow } from '../calendar/holds.js';
 import { DAY, later } from '../clock.js';
 import type { Core } from '../core.js';
 import { activityPage, undismissedFailures } from '../history/activity.js';
@@ -34,7 +34,7 @@ export interface Attention {
   failures: Page<Entry>;
   inFlight: Page<Entry>;
   updates: Page<AvailableUpdate>;
-  frost: Frost | undefined;
+  freeze: FreezeInForce | undefined;
 }
 
 export interface Reader {
@@ -60,7 +60,7 @@ export async function readAttention(core: Core, reader?: Reader): Promise<Attent
     failures: await undismissedFailures(db, personId, { limit: SHOWN, since }),
     inFlight: await open('active'),
     updates: firstOf(await availableUpdates(db)),
-    frost: await frostNow(db, core),
+    freeze: await freezeNow(db, core),
   };
 }
 

@@ -24,8 +24,8 @@ export interface Calendar {
 const changesSchema = z.object({ timeZone: z.string().optional(), freezes: z.array(freezeSchema) });
 export type CalendarChanges = z.infer<typeof changesSchema>;
 
-/** A freeze that is in force. Those that follow it without a gap count towards `until`. */
-export interface Frost {
+/** Freezes that follow it without a gap count towards `until`. */
+export interface FreezeInForce {
   name: string;
   until: Date;
 }
@@ -47,7 +47,7 @@ export function localTime({ timeZone }: Calendar, at: Date): DateTime {
   return DateTime.fromJSDate(at, { zone: timeZone });
 }
 
-export function frostAt(calendar: Calendar, at: Date): Frost | undefined {
+export function freezeAt(calendar: Calendar, at: Date): FreezeInForce | undefined {
   if (calendar.freezes.length === 0) return undefined;
   const covering = (day: DateTime): Freeze | undefined =>
     calendar.freezes.find(({ days }) => includesDay(days, day));
@@ -60,8 +60,8 @@ export function frostAt(calendar: Calendar, at: Date): Frost | undefined {
 }
 
 /** The first moment from `at` on that no freeze covers. */
-export function thawed(calendar: Calendar, at: Date): Date {
-  return frostAt(calendar, at)?.until ?? at;
+export function firstUnfrozen(calendar: Calendar, at: Date): Date {
+  return freezeAt(calendar, at)?.until ?? at;
 }
 
 export function isOver({ days }: Freeze, calendar: Calendar, now: Date): boolean {

@@ -1,7 +1,7 @@
 // What a freeze holds.
 import type { Core } from '../core.js';
 import type { Db } from '../store/schema.js';
-import { type Calendar, type Frost, frostAt, readCalendar } from './calendar.js';
+import { type Calendar, type FreezeInForce, freezeAt, readCalendar } from './calendar.js';
 
 /** Kinds of request that take a change back. A freeze must never keep a bad one on devices. */
 const WAYS_BACK = ['rollback', 'revert', 'remediation-undo', 'remediation-restore'];
@@ -22,17 +22,17 @@ export async function calendarFor(
   return WAYS_BACK.includes(kind) ? { ...calendar, freezes: [] } : calendar;
 }
 
-export async function frostOver(
+export async function freezeHolding(
   db: Db,
   core: Pick<Core, 'calendar' | 'clock'>,
   requestId: number,
-): Promise<Frost | undefined> {
-  return frostAt(await calendarFor(db, core, requestId), core.clock.now());
+): Promise<FreezeInForce | undefined> {
+  return freezeAt(await calendarFor(db, core, requestId), core.clock.now());
 }
 
-export async function frostNow(
+export async function freezeNow(
   db: Db,
   core: Pick<Core, 'calendar' | 'clock'>,
-): Promise<Frost | undefined> {
-  return frostAt(await readCalendar(db, core.calendar), core.clock.now());
+): Promise<FreezeInForce | undefined> {
+  return freezeAt(await readCalendar(db, core.calendar), core.clock.now());
 }

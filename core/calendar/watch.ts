@@ -7,7 +7,7 @@ import { refreshCards } from '../store/outbox.js';
 import type { Db } from '../store/schema.js';
 import { readSetting, writeSetting } from '../store/settings.js';
 import type { Tx } from '../store/store.js';
-import { frostNow } from './holds.js';
+import { freezeNow } from './holds.js';
 
 const IN_FORCE = 'freeze-in-force';
 
@@ -47,6 +47,6 @@ async function newsOf(
   core: Core,
 ): Promise<{ before: string | undefined; now: string | undefined } | undefined> {
   const before = await readSetting(db, IN_FORCE, z.string());
-  const now = (await frostNow(db, core))?.name;
+  const now = (await freezeNow(db, core))?.name;
   return before === now ? undefined : { before, now };
 }

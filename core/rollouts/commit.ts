@@ -1,6 +1,6 @@
 import { closeAlerts, raiseAlert } from '../alerts/alerts.js';
 import { closeRequest, requestHolding } from '../approvals/requests.js';
-import { frostOver } from '../calendar/holds.js';
+import { freezeHolding } from '../calendar/holds.js';
 import { type Actor, audit, RINGWARDEN } from '../store/audit.js';
 import { refreshCards } from '../store/outbox.js';
 import type { Tx } from '../store/store.js';
@@ -21,7 +21,7 @@ export async function startRollout(tx: Tx, engine: Engine, spec: NewRollout): Pr
     subject: spec.subject,
     requestId: spec.id,
   });
-  if (spec.settings.rings[0]?.delayDays === 0 && !(await frostOver(tx.db, engine, spec.id))) {
+  if (spec.settings.rings[0]?.delayDays === 0 && !(await freezeHolding(tx.db, engine, spec.id))) {
     await commit(
       tx,
       engine,

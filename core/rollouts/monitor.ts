@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { frostOver } from '../calendar/holds.js';
+import { freezeHolding } from '../calendar/holds.js';
 import { later, SECOND } from '../clock.js';
 import type { Background } from '../jobs/background.js';
 import { explain, Problem } from '../problem.js';
@@ -67,7 +67,7 @@ export class Monitor {
       // Someone acted while Graph was being read, so the evidence is of other rings.
       if (current.revision !== seen.revision || !isUnfinished(current)) return true;
       const checked = { ...current, checkedAt: startedAt.toISOString() };
-      const isFrozen = Boolean(await frostOver(tx.db, this.engine, seen.id));
+      const isFrozen = Boolean(await freezeHolding(tx.db, this.engine, seen.id));
       const stamp = { by: RINGWARDEN.name, at: tx.now };
       const transition = decide(checked, { ...observation, isFrozen }, stamp);
       if (isJotting && !isUneventful(current, transition)) return false;

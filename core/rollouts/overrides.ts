@@ -3,7 +3,7 @@
 import { z } from 'zod';
 import { type ChangeKind, type Draft, digestOf, Unplannable } from '../approvals/change.js';
 import { type ChangeRequest, releaseClaim } from '../approvals/requests.js';
-import { frostOver } from '../calendar/holds.js';
+import { freezeHolding } from '../calendar/holds.js';
 import { Problem } from '../problem.js';
 import type { Db } from '../store/schema.js';
 import type { Tx } from '../store/store.js';
@@ -65,7 +65,7 @@ export async function draftOverride(
     restoresRemoved: progress.removed,
   };
   if (plan.assigns.length + plan.restoresRemoved.length > 0)
-    plan.freeze = (await frostOver(db, engine, id))?.name;
+    plan.freeze = (await freezeHolding(db, engine, id))?.name;
   const overruled = action === 'resume' ? open.filter(({ tripped }) => tripped) : open.slice(-1);
   const facts: OverrideFacts = {
     gate: settings.gate,

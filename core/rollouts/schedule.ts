@@ -1,4 +1,4 @@
-import { type Calendar, thawed } from '../calendar/calendar.js';
+import { type Calendar, firstUnfrozen } from '../calendar/calendar.js';
 import { DAY, HOUR, later } from '../clock.js';
 import { openRings, type Rollout } from './rollout.js';
 import type { Ring, RingTime, RolloutSettings } from './settings.js';
@@ -54,7 +54,7 @@ export function openingDates(
     const delayEnd = later(previous.openedAt, ring.delayDays * DAY);
     const openedAt =
       opened[index] ??
-      thawed(
+      firstUnfrozen(
         calendar,
         latest(now, delayEnd, isDelayOnly(settings) ? undefined : previous.passesAt),
       );

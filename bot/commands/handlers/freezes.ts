@@ -1,6 +1,6 @@
 import { freezeAddedCard, freezesCard } from '../../../cards/views/freezes.js';
 import { capitalised, shorten } from '../../../cards/wording.js';
-import { frostAt, isOver, readCalendar } from '../../../core/calendar/calendar.js';
+import { freezeAt, isOver, readCalendar } from '../../../core/calendar/calendar.js';
 import { addFreeze, LONGEST_NAME, requestLift } from '../../../core/calendar/changes.js';
 import { describeDays, parseDays } from '../../../core/calendar/days.js';
 import type { Answer, Call, Command, Services } from '../command.js';
@@ -25,7 +25,7 @@ export const freezeList: Command = {
         isConfigured: configured.freezes.includes(freeze),
       }));
     const { items, paging } = await loadPage(call, 10, async (range) => pageOf(all, range));
-    const frost = frostAt(calendar, clock.now());
+    const frost = freezeAt(calendar, clock.now());
     return freezesCard({ timeZone: calendar.timeZone, frost, freezes: items, paging });
   },
 };
@@ -51,7 +51,7 @@ export const freezeAdd: Command = {
     return freezeAddedCard(
       { name, days: describeDays(days) },
       calendar.timeZone,
-      frostAt(calendar, clock.now()),
+      freezeAt(calendar, clock.now()),
     );
   },
 };

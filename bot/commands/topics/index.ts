@@ -7,7 +7,7 @@ import { getTrack } from '../../../core/apps/tracks.js';
 import { autoDeploySettings } from '../../../core/apps/updates/auto-deploy.js';
 import { getOffer } from '../../../core/apps/updates/offers.js';
 import { readAttention } from '../../../core/attention/attention.js';
-import { frostNow } from '../../../core/calendar/holds.js';
+import { freezeNow } from '../../../core/calendar/holds.js';
 import type { Core } from '../../../core/core.js';
 import { partsOf } from '../../../core/store/outbox.js';
 import { type Drawing, drawReceipt, drawReminder } from './follow-ups.js';
@@ -40,6 +40,6 @@ async function drawOffer(core: Core, id: number): Promise<Card> {
   const offer = await getOffer(db, id);
   const track = await getTrack(db, offer.trackId);
   const { version } = (await getApp(db, track.currentId)).install;
-  const heldBy = (await autoDeploySettings(db, track)) && (await frostNow(db, core));
+  const heldBy = (await autoDeploySettings(db, track)) && (await freezeNow(db, core));
   return offerCard(offer, track, version, heldBy);
 }

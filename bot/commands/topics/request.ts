@@ -28,7 +28,7 @@ import { autoDeployPlanSchema } from '../../../core/apps/updates/auto-deploy.js'
 import { updateFactsSchema, updatePlanSchema } from '../../../core/apps/updates/update-plan.js';
 import { calendarPlanSchema } from '../../../core/calendar/changes.js';
 import { describeDays } from '../../../core/calendar/days.js';
-import { calendarFor, frostNow } from '../../../core/calendar/holds.js';
+import { calendarFor, freezeNow } from '../../../core/calendar/holds.js';
 import type { Core } from '../../../core/core.js';
 import { portalLink } from '../../../core/intune/win32-apps.js';
 import { findJob } from '../../../core/jobs/jobs.js';
@@ -72,7 +72,7 @@ export async function requestView(core: Core, request: ChangeRequest): Promise<R
 async function warningsFor(core: Core, { kind, plan }: ChangeRequest): Promise<string[]> {
   const isFromCatalogue = kind === 'publish' || kind === 'update';
   const warnings = isFromCatalogue ? await catalogueWarnings(core) : [];
-  const frost = await frostNow(core.store.db, core);
+  const frost = await freezeNow(core.store.db, core);
   const effect = frost && effectOfFreeze(kind, plan);
   return frost && effect ? [`${frostSentence(frost)} ${effect}`, ...warnings] : warnings;
 }

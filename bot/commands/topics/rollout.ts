@@ -3,7 +3,7 @@ import type { RolloutView } from '../../../cards/views/rollout.js';
 import { getAlert } from '../../../core/alerts/alerts.js';
 import { requestHolding } from '../../../core/approvals/requests.js';
 import { readRoster } from '../../../core/approvals/roster.js';
-import { frostAt } from '../../../core/calendar/calendar.js';
+import { freezeAt } from '../../../core/calendar/calendar.js';
 import { calendarFor } from '../../../core/calendar/holds.js';
 import type { Core } from '../../../core/core.js';
 import { overrideClaim } from '../../../core/rollouts/commit.js';
@@ -32,8 +32,8 @@ export async function rolloutView(rollout: Rollout, core: Core): Promise<Rollout
   return {
     rollout,
     dates,
-    nextStepDue: (willOpen && frostAt(calendar, latest(due, now))?.until) || due,
-    frost: willOpen ? frostAt(calendar, now) : undefined,
+    nextStepDue: (willOpen && freezeAt(calendar, latest(due, now))?.until) || due,
+    frost: willOpen ? freezeAt(calendar, now) : undefined,
     ...viewOf(rollout).look(rollout, core.cloud),
   };
 }

@@ -1,6 +1,6 @@
 import { newsPlaces } from '../../alerts/channels.js';
 import type { Approvals } from '../../approvals/approvals.js';
-import { frostNow } from '../../calendar/holds.js';
+import { freezeNow } from '../../calendar/holds.js';
 import { HOUR, later, MINUTE } from '../../clock.js';
 import { listJobs } from '../../jobs/jobs.js';
 import { explain, Problem } from '../../problem.js';
@@ -73,7 +73,7 @@ async function hasJobUnderWay({ store }: Parts, track: Track): Promise<boolean> 
 async function announce(parts: Parts, track: Track, version: string): Promise<void> {
   const { store, channels } = parts;
   // In a freeze it is only offered, and the first check after that deploys it.
-  const settings = (await frostNow(store.db, parts))
+  const settings = (await freezeNow(store.db, parts))
     ? undefined
     : await autoDeploySettings(store.db, track);
   const isUndecided = async (db: Tx['db']): Promise<boolean> => {
@@ -91,7 +91,7 @@ async function announce(parts: Parts, track: Track, version: string): Promise<vo
       if (older.state === 'open' && older.version !== version)
         await saveOffer(tx, track.id, older.version, 'superseded');
     }
-    if (act) return (await frostNow(tx.db, parts)) ? undefined : act(tx);
+    if (act) return (await freezeNow(tx.db, parts)) ? undefined : act(tx);
     const id = await saveOffer(tx, track.id, version, 'open');
     await openCards(tx, `offer:${id}`, await newsPlaces(tx.db, channels, track.currentId));
   });
