@@ -1,5 +1,4 @@
 import type { Card } from '../../cards/card.js';
-import { noticeCard } from '../../cards/views/notices.js';
 import { listed } from '../../cards/wording.js';
 import {
   holdsAny,
@@ -9,36 +8,39 @@ import {
   type RoleGrants,
 } from '../../core/approvals/access.js';
 import { RequestRefusal } from '../../core/approvals/rules.js';
-import { backoff } from '../../core/backoff.js';
-import { SECOND } from '../../core/clock.js';
 import { explain, Problem } from '../../core/problem.js';
 import { redact } from '../../core/redact.js';
 import { type Actor, audit } from '../../core/store/audit.js';
 import { Interruption } from '../../core/store/database.js';
 import type { Platform } from '../../core/store/schema.js';
-import { DeliveryFailure, type Dialog, type Incoming, type OutgoingFile } from './chat-platform.js';
+import type { Incoming, OutgoingFile } from './chat-platform.js';
 import { type Command, type Invocation, type Services, whoMay } from './command.js';
 import { sendable, verifyAttachmentCount } from './file-transfer.js';
 import { parseClicked, parseTyped } from './parse.js';
 import { purposeOf } from './purpose.js';
 import { NEVER_LIMITED, type RateLimit } from './rate-limit.js';
 import { refusalCard } from './refusal.js';
+import { Replies } from './replies.js';
 import { Turnstile } from './turnstile.js';
 
-const ANSWER_ATTEMPTS = 4;
-const DONE = noticeCard('Done', 'The channel shows what follows.');
+interface Parsed extends Invocation {
+  /** The message whose place the answer takes. */
+  replaces?: string | undefined;
+}
 
 /** Takes every command and click through the same steps: who, may they, run, answer. */
 export class Dispatcher {
   private readonly services: Services;
   private readonly grants: RoleGrants;
   private readonly rateLimit: RateLimit;
+  private readonly replies: Replies;
   private readonly turnstile = new Turnstile();
 
   constructor(services: Services, grants: RoleGrants, rateLimit: RateLimit) {
     this.rateLimit = rateLimit;
     this.services = services;
     this.grants = grants;
+    this.replies = new Replies(services);
   }
 
   /** Throws, without refusing, when it is cut off: the inbox then decides what happens. */
@@ -51,13 +53,13 @@ export class Dispatcher {
       platform: platform.name,
     };
     let card: Card | undefined;
-    let replaces: string | undefined;
+    const parsed = peek(commands, input);
     try {
       // Before Entra is asked, so that a flood costs no Graph calls.
-      const isStop = NEVER_LIMITED.includes(peek(commands, input)?.command.name ?? '');
+      const isStop = NEVER_LIMITED.includes(parsed?.command.name ?? '');
       const counted = incoming.isGlance ? `${actor.id}:glances` : actor.id;
       if (!isStop && !this.rateLimit.admit(counted)) return;
-      await this.openDialog(incoming);
+      if (parsed?.command.opensForm?.(parsed)) await this.openDialog(incoming);
       if (!isStop) await this.turnstile.pass();
       const person = await identify(
         directory,
@@ -67,25 +69,13 @@ export class Dispatcher {
       );
       actor = person;
       if (incoming.isGlance) verifyHasRole(person);
-      if ('typed' in input) {
-        card = await this.run(incoming, person, parseTyped(commands, input.typed));
-      } else {
-        const { inPlace, ...invocation } = parseClicked(commands, input.clicked, input.inputs);
-        card = await this.run(incoming, person, invocation);
-        if (inPlace) replaces = input.message;
-      }
+      card = await this.run(incoming, person, parsed ?? parse(commands, input));
     } catch (error) {
       if (signal.aborted || error instanceof Interruption) throw error;
-      await this.refuse(incoming, actor, error);
-      return;
+      await this.noteRefusal(incoming, actor, error);
+      return this.replies.tell(incoming, refusalCard(commands, error, parsed));
     }
-    const answer = card;
-    const isShown = await this.inDialog(incoming, (dialog) => dialog.show(answer ?? DONE));
-    // A form is for one person, but the channel sees what came of it.
-    if (!answer || (isShown && answer.form)) return;
-    await this.persistently(() =>
-      replaces ? platform.update(replaces, answer) : platform.post(incoming.address, answer),
-    );
+    await this.replies.answer(incoming, card, parsed?.replaces);
   }
 
   /** For a click that is no command, such as accepting a file. */
@@ -95,25 +85,10 @@ export class Dispatcher {
   }
 
   /** Comes before the role check, which can outlast the platform's patience. It shows nothing yet. */
-  private async openDialog({ dialog, input }: Incoming): Promise<void> {
-    const { commands, log } = this.services;
-    if (!dialog || dialog.isOpen || !opensForm(commands, input)) return;
+  private async openDialog({ dialog }: Incoming): Promise<void> {
+    const { log } = this.services;
+    if (!dialog || dialog.isOpen) return;
     await dialog.open().catch((err: unknown) => log.warn({ err }, 'Could not open a dialog'));
-  }
-
-  /** Resolves to whether there was a dialog, and it took the card. The person may have closed it. */
-  private async inDialog(
-    { dialog }: Incoming,
-    send: (dialog: Dialog) => Promise<void>,
-  ): Promise<boolean> {
-    if (!dialog?.isOpen) return false;
-    try {
-      await this.persistently(() => send(dialog));
-      return true;
-    } catch (err) {
-      this.services.log.warn({ err }, 'Could not update a dialog');
-      return false;
-    }
   }
 
   private async run(
@@ -142,8 +117,8 @@ export class Dispatcher {
     return invocation.command.run(call, this.services);
   }
 
-  private async refuse(incoming: Incoming, actor: Actor, error: unknown): Promise<void> {
-    const { commands, store, log } = this.services;
+  private async noteRefusal(incoming: Incoming, actor: Actor, error: unknown): Promise<void> {
+    const { store, log } = this.services;
     if (!(error instanceof Problem) || error.cause) log.error({ err: error }, 'Command failed');
     const { input } = incoming;
     const request = error instanceof RequestRefusal ? error.request : undefined;
@@ -164,41 +139,18 @@ export class Dispatcher {
       await store
         .write((tx) => audit(tx, entry))
         .catch((err: unknown) => log.error({ err, entry }, 'Could not audit a refusal'));
-    await this.tell(incoming, refusalCard(commands, error, peek(commands, input)));
-  }
-
-  /** Answers the sender alone. */
-  async tell(incoming: Incoming, card: Card): Promise<void> {
-    if (await this.inDialog(incoming, (dialog) => dialog.refuse(card))) return;
-    await this.persistently(() => incoming.whisper(card));
-  }
-
-  /** An answer is of use only while the person waits, so it is not stored like a request's card. */
-  private async persistently(send: () => Promise<unknown>): Promise<void> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        await send();
-        return;
-      } catch (error) {
-        const mayPass = error instanceof DeliveryFailure && error.kind === 'passing';
-        if (!mayPass || attempt >= ANSWER_ATTEMPTS) throw error;
-        const wait = error.retryAfter ?? backoff(attempt, 10 * SECOND);
-        await this.services.clock.sleep(wait, this.services.signal);
-      }
-    }
   }
 }
 
-function opensForm(commands: readonly Command[], input: Incoming['input']): boolean {
-  const invocation = peek(commands, input);
-  return invocation?.command.opensForm?.(invocation) ?? false;
+function parse(commands: readonly Command[], input: Incoming['input']): Parsed {
+  if ('typed' in input) return parseTyped(commands, input.typed);
+  const { inPlace, ...invocation } = parseClicked(commands, input.clicked, input.inputs);
+  return { ...invocation, replaces: inPlace ? input.message : undefined };
 }
 
-function peek(commands: readonly Command[], input: Incoming['input']): Invocation | undefined {
+function peek(commands: readonly Command[], input: Incoming['input']): Parsed | undefined {
   try {
-    return 'typed' in input
-      ? parseTyped(commands, input.typed)
-      : parseClicked(commands, input.clicked, input.inputs);
+    return parse(commands, input);
   } catch {
     // The mistake is explained later, and only to someone who may use the bot.
     return undefined;

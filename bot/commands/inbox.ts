@@ -21,6 +21,7 @@ import type { Lease } from '../../core/store/lease.js';
 import type { Platform } from '../../core/store/schema.js';
 import type { Incoming, Restore } from './chat-platform.js';
 import type { Dispatcher } from './dispatcher.js';
+import { Replies } from './replies.js';
 
 // Slack wants its acknowledgement within three seconds, so these two stay under that together.
 const STORE_WITHIN = 1.5 * SECOND;
@@ -43,6 +44,7 @@ export class Inbox {
   private readonly core: Core;
   private readonly background: Background;
   private readonly dispatcher: Dispatcher;
+  private readonly replies: Replies;
   private readonly recoveries: OwnedTasks;
   private readonly held = pLimit(1);
   private readonly running = new Set<string>();
@@ -51,6 +53,7 @@ export class Inbox {
     this.core = core;
     this.background = background;
     this.dispatcher = dispatcher;
+    this.replies = new Replies(core);
     this.recoveries = new OwnedTasks('command', core.store.leases, background);
   }
 
@@ -96,7 +99,7 @@ export class Inbox {
       (error: unknown) => this.mayHold(error),
     );
     if (!(await Promise.race([willWait, delay(STORE_WITHIN, true, { ref: false })]))) return;
-    const told = this.dispatcher
+    const told = this.replies
       .tell(incoming, HELD)
       .catch((err: unknown) => this.core.log.warn({ err }, 'Could not say that a command is held'));
     await Promise.race([told, delay(TELL_WITHIN, undefined, { ref: false })]);
@@ -117,7 +120,7 @@ export class Inbox {
     this.core.log.info({ event, attempts, hasWritten }, 'Taking up a command that was cut off');
     const incoming = restore(letter.event);
     if (hasWritten || attempts > MOST_ATTEMPTS)
-      await this.dispatcher.tell(incoming, notRepeated(incoming, hasWritten === 1));
+      await this.replies.tell(incoming, notRepeated(incoming, hasWritten === 1));
     else await this.dispatcher.handle(incoming, lease.signal);
   }
 
@@ -144,7 +147,7 @@ export class Inbox {
       log.error({ err }, 'Could not store a command');
       const { cause, remedy } = explain(err);
       const explanation = { code: 'not-stored', cause: `Nothing was done. ${cause}`, remedy };
-      return this.dispatcher.tell(incoming, problemCard(explanation));
+      return this.replies.tell(incoming, problemCard(explanation));
     };
     if (!this.mayHold(error)) return refuse(error);
     const giveUpAt = performance.now() + LONGEST_HOLD;

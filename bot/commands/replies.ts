@@ -1,0 +1,66 @@
+import type { Card } from '../../cards/card.js';
+import { noticeCard } from '../../cards/views/notices.js';
+import { backoff } from '../../core/backoff.js';
+import { SECOND } from '../../core/clock.js';
+import type { Core } from '../../core/core.js';
+import { DeliveryFailure, type Dialog, type Incoming } from './chat-platform.js';
+
+const ATTEMPTS = 4;
+const DONE = noticeCard('Done', 'The channel shows what follows.');
+
+type Parts = Pick<Core, 'clock' | 'log' | 'signal'>;
+
+/** An answer is of use only while the person waits, so it is not stored like a request's card. */
+export class Replies {
+  private readonly parts: Parts;
+
+  constructor(parts: Parts) {
+    this.parts = parts;
+  }
+
+  /** Answers where everyone sees it, in place of the message `replaces` if there is one. */
+  async answer(incoming: Incoming, card: Card | undefined, replaces?: string): Promise<void> {
+    const { platform, address } = incoming;
+    const isShown = await this.inDialog(incoming, (dialog) => dialog.show(card ?? DONE));
+    // A form is for one person, but the channel sees what came of it.
+    if (!card || (isShown && card.form)) return;
+    await this.persistently(() =>
+      replaces ? platform.update(replaces, card) : platform.post(address, card),
+    );
+  }
+
+  /** Answers the sender alone. */
+  async tell(incoming: Incoming, card: Card): Promise<void> {
+    if (await this.inDialog(incoming, (dialog) => dialog.refuse(card))) return;
+    await this.persistently(() => incoming.whisper(card));
+  }
+
+  /** Resolves to whether there was a dialog, and it took the card. The person may have closed it. */
+  private async inDialog(
+    { dialog }: Incoming,
+    send: (dialog: Dialog) => Promise<void>,
+  ): Promise<boolean> {
+    if (!dialog?.isOpen) return false;
+    try {
+      await this.persistently(() => send(dialog));
+      return true;
+    } catch (err) {
+      this.parts.log.warn({ err }, 'Could not update a dialog');
+      return false;
+    }
+  }
+
+  private async persistently(send: () => Promise<unknown>): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        await send();
+        return;
+      } catch (error) {
+        const mayPass = error instanceof DeliveryFailure && error.kind === 'passing';
+        if (!mayPass || attempt >= ATTEMPTS) throw error;
+        const wait = error.retryAfter ?? backoff(attempt, 10 * SECOND);
+        await this.parts.clock.sleep(wait, this.parts.signal);
+      }
+    }
+  }
+}
