@@ -2,15 +2,16 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
-const imports = ['bot', 'cards', 'core', 'infra/sandbox']
+/** Also `import()`, by which the CLI loads its commands. */
+const IMPORT = /(?:^(?:import|export) (type )?[^;]*?from |\bimport\()'([^']+)'/gm;
+
+const imports = ['bot', 'cards', 'core', 'manifest', 'infra/sandbox']
   .flatMap((root) =>
     readdirSync(root, { recursive: true }).map((name) => `${root}/${name.replaceAll('\\', '/')}`),
   )
   .filter((file) => file.endsWith('.ts'))
   .flatMap((file) =>
-    [
-      ...readFileSync(file, 'utf8').matchAll(/^(?:import|export) (type )?[^;]*?from '([^']+)'/gm),
-    ].map(([, isType, name]) => ({
+    [...readFileSync(file, 'utf8').matchAll(IMPORT)].map(([, isType, name]) => ({
       file,
       target: name.startsWith('.') ? posix.join(posix.dirname(file), name) : name,
       isType: Boolean(isType),
@@ -21,6 +22,14 @@ test.each([
   ['core knows no chat', /^core\//, /^(bot|cards|infra)\//],
   ['the sandbox imports none of the product', /^infra\//, /^(bot|cards|core)\//],
   ['only the CLI knows of the sandbox', /^(?!bot\/cli\/sandbox-|infra\/)/, /^infra\//],
+  ['Teams knows neither Slack nor the CLI', /^bot\/teams\//, /^(bot\/(slack|cli)|cards\/slack)\//],
+  ['Slack knows neither Teams nor the CLI', /^bot\/slack\//, /^(bot\/(teams|cli)|cards\/teams)\//],
+  // Only deleting a template must know the apps that have chosen it.
+  [
+    'approvals and rollouts serve both kinds alike',
+    /^core\/(approvals|rollouts|alerts|jobs|store|intune)\/(?!templates\/manage)/,
+    /^core\/(apps|remediations)\//,
+  ],
   ['cards know no bot', /^cards\//, /^bot\//],
   [
     'commands know no platform',
