@@ -225,10 +225,33 @@ describe.each(PLATFORMS)('trouble with %s', (via) => {
     expectOneWholeApp(story, card);
   });
 
-  test('a throttled answer is sent again', async () => {
+  test('a throttled answer is sent again after Retry-After', async () => {
     const story = await startStory({ via });
-    story.sandbox[via].faults.add({ status: 429, retryAfter: 1 });
+    const before = story.sandbox.clock.skipped;
+    story.sandbox[via].faults.add({ status: 429, retryAfter: 20 });
     expect((await story.say('viewer', 'whoami')).text).toContain('You are Viewer');
+    expect(story.sandbox.clock.skipped - before).toBeGreaterThanOrEqual(20_000);
+  });
+
+  test('a throttled card is posted, and updated, after Retry-After and no sooner', async () => {
+    const story = await startStory({ via, devices: 10 });
+    const throttle = (method) =>
+      story.sandbox[via].faults.add({ method, status: 429, retryAfter: 1800 });
+    throttle();
+    expect(await story.say('admin', PUBLISH)).toBeUndefined();
+    expect(await story.pass(0.25)).toEqual([]);
+    const [card, ...others] = await story.pass(0.3);
+    expect({ buttons: card.buttons, others }).toEqual({
+      buttons: expect.arrayContaining(['Approve']),
+      others: [],
+    });
+
+    throttle(via === 'teams' ? 'update' : 'chat.update');
+    await story.click('approver', card, 'Approve');
+    await story.pass(0.25);
+    expect(story.now(card).text).toContain('Approval needed');
+    await story.pass(0.3);
+    expectOneWholeApp(story, card);
   });
 
   test('a command is acknowledged while its work is still held up', async () => {
