@@ -14,20 +14,20 @@ export interface MenuCommand {
   summary: string;
 }
 
-/** Teams shows at most twelve. `help` leads to the rest. */
+/** Teams shows at most twelve. `home` has buttons for approvals and updates, and `help` has the rest. */
 const MENU = [
-  'help',
+  'home',
+  'activity',
   'search',
   'publish',
   'apps',
   'updates',
-  'update',
-  'rollouts',
   'status',
   'halt',
-  'pending',
+  'rollback',
   'remediation list',
   'remediation deploy',
+  'help',
 ];
 
 export function menuOf(table: readonly MenuCommand[]): MenuCommand[] {

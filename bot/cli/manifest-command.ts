@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { Problem, systemErrorCode } from '../../core/problem.js';
@@ -10,9 +9,11 @@ import { teamsPackage } from '../../manifest/teams.js';
 import { COMMANDS } from '../commands/table.js';
 import { SLASH_COMMAND } from '../slack/listeners.js';
 import { readMapping } from './config-file.js';
+import { PACKAGE } from './package-info.js';
 
 const DEFAULT_CONFIG = 'ringwarden.yaml';
 const DEFAULT_WEBSITE = 'https://intune.microsoft.com';
+const EXAMPLE_ID = '00000000-0000-0000-0000-000000000000';
 
 const address = z
   .url({ protocol: /^https$/, error: 'give an https:// address', abort: true })
@@ -23,7 +24,9 @@ const appId = z.guid("give the Azure Bot's app id, which is a GUID");
 const optionsSchema = z.object({
   out: z.string().min(1, 'give a folder'),
   config: z.string().optional(),
-  teamsAppId: appId.optional(),
+  teamsAppId: appId
+    .refine((id) => id !== EXAMPLE_ID, "give the Azure Bot's app id, and not the example's zeros")
+    .optional(),
   slackUrl: address
     .refine((url) => !/[?#]/.test(url), 'give an address with no query')
     .transform((url) => new URL(url).href.replace(/(\/slack\/events)?\/*$/, '/slack/events'))
@@ -70,10 +73,11 @@ async function platformsOf(options: Options): Promise<{ teamsAppId?: string; has
     options.config !== undefined || existsSync(path) ? await readMapping(path) : {};
   const configured = z.object({ appId }).safeParse(teams).data?.appId;
   const teamsAppId = options.teamsAppId ?? configured;
-  if (teams !== undefined && !teamsAppId) {
+  if (teams !== undefined && (!teamsAppId || teamsAppId === EXAMPLE_ID)) {
+    const fault = teamsAppId ? "is still the example's zeros" : 'is missing, or is not a GUID';
     throw new Problem(
       'config',
-      `teams.appId in ${path} is missing, or is not a GUID.`,
+      `teams.appId in ${path} ${fault}.`,
       "Set it to the Azure Bot's app id, or give --teams-app-id.",
     );
   }
@@ -84,7 +88,7 @@ async function platformsOf(options: Options): Promise<{ teamsAppId?: string; has
 }
 
 async function teamsOutput(id: string, { appVersion, website }: Options): Promise<Output> {
-  const version: string = appVersion ?? createRequire(import.meta.url)('#package').version;
+  const version = appVersion ?? PACKAGE.version;
   return {
     name: 'teams-app.zip',
     content: await teamsPackage({ appId: id, version, website, commands: COMMANDS }),

@@ -11,6 +11,6 @@ cd "$folder"
 npm install --global --prefix . --prefer-offline --no-audit --no-fund --loglevel=error ./*.tgz
 
 bin/ringwarden sandbox --tour
-bin/ringwarden manifest --out apps --teams-app-id 00000000-0000-0000-0000-000000000000
+bin/ringwarden manifest --out apps --teams-app-id 11111111-1111-4111-8111-111111111111
 bin/ringwarden scripts storage-cleanup --out scripts
 bin/ringwarden lint scripts/detect.ps1

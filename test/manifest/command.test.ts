@@ -7,12 +7,14 @@ import { APP_ID, manifest } from './support.js';
 
 const SLACK = ['slack-icon.png', 'slack-manifest.json'];
 const TEAMS = ['teams-app.zip'];
+const ZEROS = '00000000-0000-0000-0000-000000000000';
 
 test.each([
   ['slack:', {}, SLACK],
   [`teams: { appId: ${APP_ID} }`, {}, TEAMS],
   [`teams: { appId: ${APP_ID} }\nslack: {}\ntenantId: not yet known`, {}, [...SLACK, ...TEAMS]],
   ['teams:', { teamsAppId: APP_ID }, TEAMS],
+  [`teams: { appId: ${ZEROS} }`, { teamsAppId: APP_ID }, TEAMS],
   ['', { teamsAppId: APP_ID, slackUrl: 'https://bot.example.com' }, [...SLACK, ...TEAMS]],
 ])('%j with %j gives %j', async (yaml, options, names) => {
   expect((await manifest(yaml, options)).names).toEqual(names);
@@ -29,6 +31,8 @@ test('the same settings give the same bytes, with no secret in them', async () =
 test.each([
   ['teams:', {}, 'config', /teams\.appId .* is missing/],
   ['teams: { appId: ringwarden }', {}, 'config', /not a GUID/],
+  [`teams: { appId: ${ZEROS} }`, {}, 'config', /teams\.appId .* example's zeros/],
+  ['', { teamsAppId: ZEROS }, 'usage', /--teams-app-id: .* example's zeros/],
   ['slack: [', {}, 'config', /not valid YAML/],
   ['', { config: 'absent.yaml' }, 'config', /Could not read .*absent\.yaml/],
   ['', { slackUrl: 'http://bot.example.com' }, 'usage', /--slack-url: give an https/],

@@ -40,7 +40,9 @@ test("every scope has a menu, in the command table's words", () => {
   const table = COMMANDS.map(({ name, summary }) => ({ title: name, description: summary }));
   const { commands } = commandLists[0];
   expect(table).toEqual(expect.arrayContaining(commands));
-  expect(commands.map(({ title }) => title)).toEqual(expect.arrayContaining(['help', 'halt']));
+  expect(commands.map(({ title }) => title)).toEqual(
+    expect.arrayContaining(['home', 'activity', 'halt', 'help']),
+  );
 });
 
 test('the options replace the id, the version and the links', async () => {

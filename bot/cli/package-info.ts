@@ -1,0 +1,5 @@
+import { createRequire } from 'node:module';
+
+export const PACKAGE: { version: string; description: string } = createRequire(import.meta.url)(
+  '#package',
+);
