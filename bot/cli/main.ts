@@ -1,7 +1,8 @@
 #!/usr/bin/env node
-import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
-import { explain, Problem } from '../../core/problem.js';
 // Each command is imported when it runs, so that --help and pack never load a chat or Azure SDK.
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { explain } from '../../core/problem.js';
+import { PACKAGE } from './package-info.js';
 import { loggable } from './safe-log.js';
 
 const FAILURE = 1;
@@ -15,8 +16,15 @@ function wholeNumber(least: number, most: number): (value: string) => number {
   };
 }
 
+function configOption(): Option {
+  return new Option('--config <file>', 'the configuration file').default('ringwarden.yaml');
+}
+
 const program = new Command('ringwarden')
-  .description('Ship WinGet apps to Intune from Microsoft Teams or Slack, with approval.')
+  .description(PACKAGE.description)
+  .version(PACKAGE.version)
+  // So that --version after "plan" is the package's, and not ours.
+  .enablePositionalOptions()
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
@@ -37,7 +45,7 @@ program
 program
   .command('serve')
   .description('run the bot against a real tenant')
-  .option('--config <file>', 'the configuration file', 'ringwarden.yaml')
+  .addOption(configOption())
   .addOption(
     new Option('--role <role>', 'chat takes commands; worker runs jobs and rollouts')
       .choices(['all', 'chat', 'worker'])
@@ -48,7 +56,7 @@ program
 program
   .command('doctor')
   .description('check the credentials, permissions, groups, channels, storage and catalogue')
-  .option('--config <file>', 'the configuration file', 'ringwarden.yaml')
+  .addOption(configOption())
   .action(async (options) => {
     process.exitCode = await (await import('./doctor/doctor.js')).runDoctor(options);
   });
@@ -69,7 +77,7 @@ program
   .description('work with the audit log')
   .command('verify')
   .description('find altered or missing rows; exit 1 if there are any')
-  .option('--config <file>', 'the configuration file', 'ringwarden.yaml')
+  .addOption(configOption())
   .option('--head <row:hash>', 'a head that an earlier run printed, which must still be in the log')
   .action(async (options) => {
     process.exitCode = await (await import('./audit-command.js')).runAuditVerify(options);
@@ -162,6 +170,6 @@ try {
   } else {
     const { code, cause, remedy } = explain(error);
     console.error(code === 'unexpected' ? loggable(error, []) : `${cause}\n${remedy}`);
-    process.exitCode = error instanceof Problem && code === 'usage' ? WRONG_USAGE : FAILURE;
+    process.exitCode = code === 'usage' ? WRONG_USAGE : FAILURE;
   }
 }

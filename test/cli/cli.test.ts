@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,29 +5,19 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { stringify } from 'yaml';
 import { sandboxConfig } from '../../bot/cli/sandbox-bot.js';
 import { startSandbox } from '../../infra/sandbox/index.js';
-import { CLI, ringwarden } from '../support/cli.js';
+import { launch, ringwarden } from '../support/cli.js';
 import { scratchFolder } from '../support/tools.js';
 
-/** Starts the executable and waits for the address that it prints. */
-async function launch(args, env) {
-  const child = spawn(process.execPath, [CLI, ...args], { env: { ...process.env, ...env } });
-  onTestFinished(() => child.kill('SIGKILL'));
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.on('data', (chunk) => {
-      output += chunk;
-    });
-  }
-  await expect.poll(() => output, { timeout: 30_000 }).toMatch(/http:\/\/127\.0\.0\.1:\d+/);
-  const [url] = output.match(/http:\/\/127\.0\.0\.1:\d+/);
-  const get = async (route) => (await fetch(`${url}/sandbox/${route}`)).json();
-  const post = (route, body) =>
-    fetch(`${url}/sandbox/${route}`, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-      body: JSON.stringify(body),
-    });
-  return { child, url, get, post };
+function post({ url }, route, body) {
+  return fetch(`${url}/sandbox/${route}`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(body),
+  });
+}
+
+async function messages({ url }) {
+  return (await fetch(`${url}/sandbox/messages`)).json();
 }
 
 test('the tour runs to its end and exits 0', async () => {
@@ -38,7 +27,7 @@ test('the tour runs to its end and exits 0', async () => {
 });
 
 test.each([
-  [['--help'], 0, /sandbox/],
+  [['--help'], 0, /apps and Remediations[\s\S]*sandbox/],
   [['sandbx'], 2, /Did you mean sandbox/],
   [['sandbox', '--port', 'x'], 2, /whole number/],
   [['sandbox', '--manifests', 'no-such-folder'], 1, /no-such-folder/],
@@ -53,6 +42,16 @@ test.each([
   expect(result.stderr).not.toMatch(/^\s+at /m);
 });
 
+test('--version is the release, except after plan', async () => {
+  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+  expect(await ringwarden(['--version'])).toEqual({ code: 0, stdout: `${version}\n`, stderr: '' });
+
+  const { catalogue, close } = await startSandbox({ dataDir: scratchFolder(), devices: 10 });
+  onTestFinished(close);
+  const args = ['plan', 'Acme.Pad', '--version', '1.0', '--manifests', catalogue.folder];
+  expect((await ringwarden(args)).stdout).toContain('Acme Pad 1.0 (Acme.Pad)');
+});
+
 test('pack and unpack give back the folder', async () => {
   const cwd = scratchFolder();
   mkdirSync(join(cwd, 'in'));
@@ -65,16 +64,14 @@ test('pack and unpack give back the folder', async () => {
 test('a sandbox that is killed goes on from its folder', async () => {
   const args = ['sandbox', '--port', '0', '--data', scratchFolder(), '--devices', '100'];
   const first = await launch(args);
-  await first.post('say', { as: 'admin', via: 'teams', text: 'publish Acme.Pad' });
+  await post(first, 'say', { as: 'admin', via: 'teams', text: 'publish Acme.Pad' });
   first.child.kill('SIGKILL');
   await once(first.child, 'exit');
 
   const second = await launch(args);
-  const [card] = await second.get('messages');
-  await second.post('click', { as: 'approver', message: card.id, button: 'Approve' });
-  expect(await second.get('messages')).toMatchObject([
-    { text: expect.stringContaining('Published') },
-  ]);
+  const [card] = await messages(second);
+  await post(second, 'click', { as: 'approver', message: card.id, button: 'Approve' });
+  expect(await messages(second)).toMatchObject([{ text: expect.stringContaining('Published') }]);
   second.child.kill('SIGTERM');
   expect(await once(second.child, 'exit')).toEqual([0, null]);
 });
