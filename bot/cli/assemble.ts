@@ -19,14 +19,14 @@ import { verificationKind } from '../../core/winget/verification.js';
 import type { Services } from '../commands/command.js';
 import { COMMANDS } from '../commands/table.js';
 import type { Config } from './config.js';
-import { addLoops, type Role } from './loops.js';
+import { addLoops, type ReplicaRole } from './loops.js';
 
 export function assemble(
   config: Config,
   core: Core,
   channels: Channels,
   background: Background,
-  role: Role,
+  role: ReplicaRole,
 ): Services {
   const drivers = { app: new AppDriver(core), remediation: new RemediationDriver(core) };
   const engine: Engine = { ...core, channels, drivers };

@@ -1,10 +1,8 @@
-import { X509Certificate } from 'node:crypto';
 import { z } from 'zod';
 import { parseRepository } from '../../core/winget/git/address.js';
 import { certificatesIn } from '../../core/winget/msix/trust.js';
 import { MICROSOFT_SOURCE, type Source } from '../../core/winget/source.js';
-
-const text = z.string().trim().min(1);
+import { areCertificates, text } from './config-values.js';
 
 const KEYS = {
   folder: ['folder'],
@@ -20,7 +18,7 @@ const keys = z.strictObject({
     .optional(),
   trustRoot: text
     .transform(certificatesIn)
-    .refine((pems) => pems.length > 0 && pems.every(isCertificate), 'give certificates as PEM text')
+    .refine(areCertificates, 'give certificates as PEM text')
     .optional(),
   publisher: text.optional(),
   packageName: text.optional(),
@@ -68,12 +66,4 @@ function toSource(given: z.output<typeof keys>): Source | string {
       timestampRoots: [...(given.trustRoot ?? []), ...trust.timestampRoots],
     },
   };
-}
-
-function isCertificate(pem: string): boolean {
-  try {
-    return new X509Certificate(pem).raw.length > 0;
-  } catch {
-    return false;
-  }
 }

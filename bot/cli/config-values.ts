@@ -1,4 +1,5 @@
 // The kinds of value that several sections of the configuration share.
+import { X509Certificate } from 'node:crypto';
 import { z } from 'zod';
 
 export const text = z.string().trim().min(1);
@@ -19,6 +20,15 @@ export const secureUrl = z
     /^(https:\/\/|http:\/\/127\.0\.0\.1(:\d+)?(\/|$))/,
     'give an address that starts with https://',
   );
+
+/** False for an empty list too. */
+export function areCertificates(pems: string[]): boolean {
+  try {
+    return pems.map((pem) => new X509Certificate(pem)).length > 0;
+  } catch {
+    return false;
+  }
+}
 
 /** Options for a check that must run although other keys are wrong, so that all are told at once. */
 export function alongsideOthers(

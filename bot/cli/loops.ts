@@ -21,14 +21,14 @@ import type { Services } from '../commands/command.js';
 import type { Config } from './config.js';
 
 /** `chat` takes commands and `worker` does what they set in motion. Both deliver cards. */
-export type Role = 'all' | 'chat' | 'worker';
+export type ReplicaRole = 'all' | 'chat' | 'worker';
 
 interface LoopParts {
   config: Config;
   services: Services;
   kinds: ChangeKinds;
   background: Background;
-  role: Role;
+  role: ReplicaRole;
 }
 
 /**

@@ -3,7 +3,7 @@ import { SECOND } from '../../core/clock.js';
 import type { Core } from '../../core/core.js';
 import type { Background } from '../../core/jobs/background.js';
 import type { Db, JobState, RolloutState } from '../../core/store/schema.js';
-import { type Check, isUp } from './checks.js';
+import { type Check, isUp } from './health-checks.js';
 
 const JOB_STATES: JobState[] = ['queued', 'running', 'completed', 'failed', 'abandoned'];
 const ROLLOUT_STATES: RolloutState[] = [

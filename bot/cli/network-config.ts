@@ -1,8 +1,7 @@
-import { X509Certificate } from 'node:crypto';
 import { z } from 'zod';
 import { isHostPattern } from '../../core/network/addresses.js';
 import { certificatesIn } from '../../core/winget/msix/trust.js';
-import { text } from './config-values.js';
+import { areCertificates, text } from './config-values.js';
 
 export const networkSchema = z
   .strictObject({
@@ -27,7 +26,10 @@ export const networkSchema = z
   .prefault({});
 
 export const authoritySchema = text
-  .refine(holdsCertificates, 'give certificates as PEM text, or the path of a file that holds them')
+  .refine(
+    (pem) => areCertificates(certificatesIn(pem)),
+    'give certificates as PEM text, or the path of a file that holds them',
+  )
   .optional();
 
 /** The `network` keys that the usual variables stand for. The file's own keys come first. */
@@ -35,12 +37,4 @@ export function proxyIn(environment: NodeJS.ProcessEnv): { proxy?: string; noPro
   const proxy = (environment.HTTPS_PROXY || environment.https_proxy)?.trim();
   const noProxy = (environment.NO_PROXY || environment.no_proxy)?.match(/[^\s,]+/g);
   return { ...(proxy && { proxy }), ...(noProxy && { noProxy }) };
-}
-
-function holdsCertificates(pem: string): boolean {
-  try {
-    return certificatesIn(pem).map((one) => new X509Certificate(one)).length > 0;
-  } catch {
-    return false;
-  }
 }

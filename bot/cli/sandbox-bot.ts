@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { Sandbox } from '../../infra/sandbox/index.js';
 import { ROLE_GROUPS, TENANT_ID } from '../../infra/sandbox/people.js';
 import { type ConfigInput, parseConfig } from './config.js';
-import type { Role } from './loops.js';
+import type { ReplicaRole } from './loops.js';
 import { type Bot, startBot } from './start-bot.js';
 
 /** The bot has no sandbox mode. It is an ordinary configuration, with other addresses in it. */
@@ -67,7 +67,7 @@ export async function startSandboxBot(
   sandbox: Sandbox,
   config: ConfigInput,
   log: Logger,
-  role?: Role,
+  role?: ReplicaRole,
 ): Promise<Bot> {
   const bot = await startBot(parseConfig(config), { clock: sandbox.clock, log, role });
   sandbox.attach(bot);

@@ -2,7 +2,7 @@ import { pino } from 'pino';
 import { SECOND, systemClock } from '../../core/clock.js';
 import { loadConfig } from './config-file.js';
 import { keepHeapSmall } from './heap.js';
-import type { Role } from './loops.js';
+import type { ReplicaRole } from './loops.js';
 import { startBot } from './start-bot.js';
 import { untilStopped } from './until-stopped.js';
 
@@ -14,7 +14,7 @@ export async function runServe({
   role,
 }: {
   config: string;
-  role: Role;
+  role: ReplicaRole;
 }): Promise<void> {
   keepHeapSmall();
   const config = await loadConfig(path, process.env);

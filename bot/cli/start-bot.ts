@@ -12,13 +12,13 @@ import { Dispatcher } from '../commands/dispatcher.js';
 import { Inbox } from '../commands/inbox.js';
 import { RateLimit } from '../commands/rate-limit.js';
 import { assemble } from './assemble.js';
-import type { Check } from './checks.js';
 import type { Config } from './config.js';
 import { secretsOf } from './config-secrets.js';
 import { openNetwork, teamsTokens } from './credentials.js';
+import type { Check } from './health-checks.js';
 import { healthRoutes } from './health-routes.js';
 import { startHttpServer } from './http-server.js';
-import type { Role } from './loops.js';
+import type { ReplicaRole } from './loops.js';
 import { closeCore, openCore } from './open-core.js';
 import { safeLog } from './safe-log.js';
 
@@ -34,12 +34,17 @@ export interface Bot {
 
 export async function startBot(
   config: Config,
-  { clock, log: unsafeLog, role = 'all' }: { clock: Clock; log: Logger; role?: Role | undefined },
+  {
+    clock,
+    log: unsafeLog,
+    role = 'all',
+  }: { clock: Clock; log: Logger; role?: ReplicaRole | undefined },
 ): Promise<Bot> {
   const log = safeLog(unsafeLog, secretsOf(config));
   const network = openNetwork(config);
   const background = new Background(log);
   const core = await openCore(config, { network, clock, log, signal: background.signal });
+  // The server and Slack's socket close first, so that nothing new arrives during a stop.
   const inlets: (() => Promise<void>)[] = [];
   async function stop(): Promise<void> {
     for (const close of inlets.splice(0)) await close();

@@ -10,8 +10,8 @@ import {
   unreadable,
   uploadOnce,
 } from '../commands/file-transfer.js';
-import { type InDoubt, sorted } from './retries.js';
-import type { SlackAddress } from './sender.js';
+import type { SlackAddress } from './addresses.js';
+import { type InDoubt, withPassingFaults } from './failures.js';
 
 const SLACK_DOMAINS = ['slack.com', 'slack-gov.com'];
 const READ_REMEDY =
@@ -93,7 +93,7 @@ export class SlackFiles {
   private async stage({ name, bytes }: OutgoingFile): Promise<string> {
     const { files, slackApiUrl } = this.client;
     const ticket = ticketSchema.parse(
-      await sorted(files.getUploadURLExternal({ filename: name, length: bytes.length })),
+      await withPassingFaults(files.getUploadURLExternal({ filename: name, length: bytes.length })),
     );
     const url = new URL(ticket.upload_url);
     if (!isOwnHost(url, slackApiUrl, SLACK_DOMAINS))
@@ -105,7 +105,7 @@ export class SlackFiles {
   }
 
   private call<T>(send: () => Promise<T>, inDoubt?: InDoubt): Promise<T> {
-    return retryingTransfer(this.network, () => sorted(send(), inDoubt));
+    return retryingTransfer(this.network, () => withPassingFaults(send(), inDoubt));
   }
 
   /** In a Slack Connect channel the event names a file by its id alone. */

@@ -1,9 +1,8 @@
 import type { App } from '@slack/bolt';
-import { z } from 'zod';
 import type { Action } from '../../cards/card.js';
-import type { Incoming, Receive, Restore } from '../commands/chat-platform.js';
-import { fileSchema, type SlackFiles } from './files.js';
-import { slackIdentity } from './identity.js';
+import type { Incoming, Receive } from '../commands/chat-platform.js';
+import { homeMessage, isDirectChannel, type SlackMessage } from './addresses.js';
+import { type IncomingParts, type Origin, toIncoming } from './incoming.js';
 import { typedText } from './markup.js';
 import { ModalDialog } from './modal-dialog.js';
 import {
@@ -12,31 +11,11 @@ import {
   inputsOf,
   type ModalEvent,
   messageClickSchema,
+  messageEventSchema,
   modalEventSchema,
 } from './payloads.js';
-import {
-  channelAddress,
-  homeMessage,
-  isDirectChannel,
-  type SlackMessage,
-  type SlackSender,
-} from './sender.js';
-import type { SlackSession } from './session.js';
 
 export const SLASH_COMMAND = '/ringwarden';
-
-const messageEventSchema = z.object({
-  user: z.string(),
-  user_team: z.string().optional(),
-  channel: z.string(),
-  thread_ts: z.string().optional(),
-  text: z.string(),
-  files: z.array(fileSchema).optional(),
-  // Edits and other bots' messages are not commands.
-  subtype: z.enum(['file_share', 'thread_broadcast']).optional(),
-  edited: z.undefined().optional(),
-  bot_id: z.undefined().optional(),
-});
 
 /** The Home tab's own Refresh button. Opening the tab counts as a press on it. */
 const DRAW_HOME = JSON.stringify({ command: 'home', inPlace: true } satisfies Action);
@@ -44,64 +23,13 @@ const DRAW_HOME = JSON.stringify({ command: 'home', inPlace: true } satisfies Ac
 /** How many submissions are remembered, so that a repeated one is answered like the first. */
 const RECENT_SUBMISSIONS = 100;
 
-/** What the inbox keeps of an event. */
-const storedSchema = z.object({
-  origin: z.object({
-    eventId: z.string(),
-    user: z.string(),
-    teams: z.array(z.string().nullish()),
-    channel: z.string(),
-    thread: z.string().optional(),
-    attached: z.array(fileSchema).optional(),
-    drawsHome: z.boolean().optional(),
-  }),
-  input: z.union([
-    z.object({ typed: z.string() }),
-    z
-      .object({
-        clicked: z.string(),
-        inputs: z.record(z.string(), z.string()),
-        message: z.string().optional(),
-      })
-      .transform((click) => ({ ...click, message: click.message })),
-  ]),
-});
-type Origin = z.infer<typeof storedSchema>['origin'];
-
-interface ListenerParts {
-  session: SlackSession;
-  sender: SlackSender;
-  files: SlackFiles;
-  receive: Receive;
-}
-
-export function listen(app: App, { session, sender, files, receive }: ListenerParts): Restore {
+export function listen(app: App, parts: IncomingParts, receive: Receive): void {
+  const { session } = parts;
   const { client } = session;
   const submissions = new Map<string, { dialog: ModalDialog; accepted: Promise<void> }>();
 
-  function toIncoming(origin: Origin, input: Incoming['input'], dialog?: ModalDialog): Incoming {
-    const { eventId, user, channel, thread, attached = [], drawsHome } = origin;
-    const teams = origin.teams.map((team) => team ?? undefined);
-    const address = { channel, thread, user };
-    return {
-      stored: JSON.stringify({ origin, input }),
-      platform: sender,
-      eventId,
-      senderId: user,
-      identify: async () => slackIdentity(await session.workspace(), user, teams),
-      address: JSON.stringify(address),
-      channelAddress: channelAddress(channel),
-      input,
-      dialog,
-      isGlance: drawsHome,
-      attachments: () => files.attachments(attached),
-      sendFile: (file) => files.send(address, file),
-      whisper: (card) => (drawsHome ? sender.showHome(user, card) : sender.whisper(address, card)),
-    };
-  }
-
   function accept(origin: Origin, input: Incoming['input'], dialog?: ModalDialog): Promise<void> {
-    return receive(toIncoming(origin, input, dialog));
+    return receive(toIncoming(parts, origin, input, dialog));
   }
 
   async function acceptMessage(
@@ -218,9 +146,4 @@ export function listen(app: App, { session, sender, files, receive }: ListenerPa
     await submission.accepted;
     await submission.dialog.keepOpen((view) => ack({ response_action: 'update', view }));
   });
-
-  return (stored) => {
-    const { origin, input } = storedSchema.parse(JSON.parse(stored));
-    return toIncoming(origin, input);
-  };
 }

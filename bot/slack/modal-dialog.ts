@@ -5,7 +5,7 @@ import { type Card, note } from '../../cards/card.js';
 import type { SlackBlock } from '../../cards/slack/blocks.js';
 import { cardToSlackModal, type SlackModal, withBanner } from '../../cards/slack/modal.js';
 import type { Dialog } from '../commands/chat-platform.js';
-import { translated } from './sender.js';
+import { withDeliveryFailures } from './failures.js';
 
 const OPENING: Card = { title: 'One moment…', tone: 'neutral', blocks: [] };
 const SAVING: Card = { ...OPENING, blocks: [note('If this lasts, press Save again.')] };
@@ -46,7 +46,9 @@ export class ModalDialog implements Dialog {
 
   async open(): Promise<void> {
     const view = this.toView(cardToSlackModal(OPENING, randomUUID()));
-    const opened = await translated(this.views.open({ trigger_id: this.triggerId, view }));
+    const opened = await withDeliveryFailures(
+      this.views.open({ trigger_id: this.triggerId, view }),
+    );
     this.modal = { id: z.string().parse(opened.view?.id), blocks: [] };
   }
 
@@ -70,7 +72,7 @@ export class ModalDialog implements Dialog {
     if (!this.modal) return;
     await this.acknowledged;
     this.shown = this.toView(modal);
-    await translated(this.views.update({ view_id: this.modal.id, view: this.shown }));
+    await withDeliveryFailures(this.views.update({ view_id: this.modal.id, view: this.shown }));
   }
 
   private toView(modal: SlackModal): types.ModalView {

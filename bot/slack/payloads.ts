@@ -1,7 +1,22 @@
-// What Slack sends for a press or a submission, on a message, in a modal or on the Home tab.
+// What Slack sends for a message, and for a press or a submission wherever it is made.
+
 import { z } from 'zod';
 import type { SlackBlock } from '../../cards/slack/blocks.js';
+import { fileSchema } from './files.js';
 import { metadataSchema } from './modal-dialog.js';
+
+export const messageEventSchema = z.object({
+  user: z.string(),
+  user_team: z.string().optional(),
+  channel: z.string(),
+  thread_ts: z.string().optional(),
+  text: z.string(),
+  files: z.array(fileSchema).optional(),
+  // Edits and other bots' messages are not commands.
+  subtype: z.enum(['file_share', 'thread_broadcast']).optional(),
+  edited: z.undefined().optional(),
+  bot_id: z.undefined().optional(),
+});
 
 const stateSchema = z.object({
   values: z.record(

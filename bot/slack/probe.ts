@@ -2,7 +2,7 @@ import { LogLevel, webApi } from '@slack/bolt';
 import type { Dispatcher } from 'undici';
 import { Problem, systemErrorCode } from '../../core/problem.js';
 import { clientOptionsFor } from './client.js';
-import { refusalOf } from './session.js';
+import { refusalOf } from './failures.js';
 
 const INVITE = 'Type /invite @Ringwarden in that channel.';
 

@@ -1,25 +1,13 @@
-import { webApi } from '@slack/bolt';
+import type { webApi } from '@slack/bolt';
 import { z } from 'zod';
 import { SECOND } from '../../core/clock.js';
 import type { Core } from '../../core/core.js';
-import { Problem } from '../../core/problem.js';
 import { retrying } from '../../core/retry.js';
+import { withPassingFaults } from './failures.js';
 import type { Workspace } from './identity.js';
-import { sorted } from './retries.js';
 
 const READ_ATTEMPTS = 3;
 const LONGEST_ASKED_WAIT = 30 * SECOND;
-
-/** Slack's answers that no amount of waiting will change. */
-const REFUSALS = [
-  'not_authed',
-  'invalid_auth',
-  'account_inactive',
-  'token_revoked',
-  'token_expired',
-  'not_allowed_token_type',
-  'missing_scope',
-];
 
 const selfSchema = z.object({
   team_id: z.string(),
@@ -64,7 +52,7 @@ export class SlackSession {
     return {
       client,
       read: (call) =>
-        retrying(this.timing, READ_ATTEMPTS, () => sorted(call()), LONGEST_ASKED_WAIT),
+        retrying(this.timing, READ_ATTEMPTS, () => withPassingFaults(call()), LONGEST_ASKED_WAIT),
       people,
       teamId: self.team_id,
       enterpriseId: self.enterprise_id,
@@ -72,15 +60,4 @@ export class SlackSession {
       botId: self.bot_id,
     };
   }
-}
-
-/** Gives nothing for an outage. */
-export function refusalOf(error: unknown, token: string): Problem | undefined {
-  if (!(error instanceof webApi.WebAPIPlatformError && REFUSALS.includes(error.data.error)))
-    return undefined;
-  return new Problem(
-    'slack-sign-in',
-    `Could not sign in to Slack with the ${token}: ${error.message}`,
-    'Check the token, and that the app is installed in the workspace.',
-  );
 }

@@ -18,10 +18,12 @@ import type { ChatPlatform, Receive, Restore } from '../commands/chat-platform.j
 import type { Network } from '../commands/file-transfer.js';
 import { isTooOld } from '../commands/request-age.js';
 import { clientOptionsFor } from './client.js';
+import { refusalOf } from './failures.js';
 import { SlackFiles } from './files.js';
+import { restoreIncoming } from './incoming.js';
 import { listen } from './listeners.js';
 import { SlackSender } from './sender.js';
-import { refusalOf, SlackSession } from './session.js';
+import { SlackSession } from './session.js';
 import { SlackSocket } from './socket.js';
 
 /** How long a start waits to hear whether Slack accepts the tokens. */
@@ -103,8 +105,8 @@ export function connectSlack(
     logger,
   });
   const sender = new SlackSender(session, settings);
-  const files = new SlackFiles(client, network);
-  const restore = listen(app, { session, sender, files, receive });
+  const incomingParts = { session, sender, files: new SlackFiles(client, network) };
+  listen(app, incomingParts, receive);
   const socket =
     takesCommands && receiver instanceof SocketModeReceiver
       ? new SlackSocket(receiver.client, log)
@@ -125,7 +127,7 @@ export function connectSlack(
   return {
     platform: sender,
     routes,
-    restore,
+    restore: (stored) => restoreIncoming(incomingParts, stored),
     async start(): Promise<void> {
       const connecting = Promise.all([signIn(), socket?.connect()]);
       await Promise.race([connecting, delay(START_PATIENCE, undefined, { ref: false })]);

@@ -3,7 +3,7 @@ import type { SocketModeReceiver } from '@slack/bolt';
 import type { Logger } from 'pino';
 import { backoff } from '../../core/backoff.js';
 import { SECOND } from '../../core/clock.js';
-import { refusalOf } from './session.js';
+import { refusalOf } from './failures.js';
 
 type Client = SocketModeReceiver['client'];
 

@@ -9,9 +9,10 @@ import { PassingFault } from '../../core/retry.js';
 import { isFirstDelivery } from '../../core/store/seen-events.js';
 import { DeliveryFailure, type OutgoingFile } from '../commands/chat-platform.js';
 import { retryingTransfer, uploadOnce } from '../commands/file-transfer.js';
+import { addressOf, type TeamsAddress } from './addresses.js';
 import { isFileHost } from './attachments.js';
 import { CLAIM_MINUTES, type FileOffers, OFFER_HOURS, type Offer } from './file-offers.js';
-import type { TeamsAddress, TeamsSender } from './sender.js';
+import type { TeamsSender } from './sender.js';
 
 const context = z.object({ offer: z.string() });
 const uploadSchema = z.object({
@@ -161,10 +162,6 @@ export class FileConsent {
 
 function senderOf({ from }: Activity): string {
   return from.aadObjectId?.toLowerCase() ?? '';
-}
-
-function addressOf({ serviceUrl, conversation }: Activity): TeamsAddress {
-  return { serviceUrl, conversationId: conversation.id };
 }
 
 function notOffered(name: string, error: unknown): Problem {

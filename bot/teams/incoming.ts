@@ -3,8 +3,8 @@ import { z } from 'zod';
 import type { Identity } from '../../core/approvals/access.js';
 import { Problem } from '../../core/problem.js';
 import type { ChatPlatform, Incoming } from '../commands/chat-platform.js';
+import { addressOf, channelAddress, type TeamsAddress, type TeamsMessage } from './addresses.js';
 import { typedText } from './markup.js';
-import { channelAddress, type TeamsAddress, type TeamsMessage } from './sender.js';
 
 /** A button's own data, with the card's inputs merged in beside it. */
 const clickSchema = z.looseObject({ ringwarden: z.string() });
@@ -20,10 +20,7 @@ export function toIncoming(
   platform: ChatPlatform,
   tenantId: string,
 ): Omit<Incoming, 'attachments' | 'sendFile' | 'stored'> | undefined {
-  const where: TeamsAddress = {
-    serviceUrl: activity.serviceUrl,
-    conversationId: activity.conversation.id,
-  };
+  const where = addressOf(activity);
   const input = inputOf(activity, where);
   if (!input) return undefined;
   const address = JSON.stringify(where);

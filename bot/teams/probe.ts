@@ -2,6 +2,7 @@ import { type Dispatcher, request } from 'undici';
 import { SECOND } from '../../core/clock.js';
 import type { AccessTokens } from '../../core/intune/access-tokens.js';
 import { Problem, systemErrorCode } from '../../core/problem.js';
+import type { TeamsChannel } from './addresses.js';
 
 const TIMEOUT = 15 * SECOND;
 
@@ -13,7 +14,7 @@ const REMEDIES: Record<string, string> = {
 
 /** Asks for the channel's members, which Teams tells only a bot that is installed there. */
 export async function probeChannel(
-  { id, serviceUrl }: { id: string; serviceUrl: string },
+  { id, serviceUrl }: TeamsChannel,
   tokens: AccessTokens,
   dispatcher: Dispatcher,
 ): Promise<void> {

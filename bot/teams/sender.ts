@@ -7,7 +7,6 @@ import {
   type ConversationParameters,
   type TurnContext,
 } from 'botbuilder';
-import type { ConnectorClient } from 'botframework-connector';
 import { z } from 'zod';
 import type { Card } from '../../cards/card.js';
 import { cardToAdaptiveCard } from '../../cards/teams/adaptive-card.js';
@@ -15,21 +14,17 @@ import { shorten, visible } from '../../cards/wording.js';
 import { retryAfterMilliseconds } from '../../core/backoff.js';
 import type { AccessTokens } from '../../core/intune/access-tokens.js';
 import { type ChatPlatform, DeliveryFailure } from '../commands/chat-platform.js';
+import {
+  addressSchema,
+  channelAddress,
+  messageSchema,
+  type TeamsAddress,
+  type TeamsChannel,
+} from './addresses.js';
+import { type Send, throughAgent, withoutRetries } from './connector-pipeline.js';
 
 const LONGEST_SUMMARY = 300;
-
 const SEND_TIMEOUT = 30_000;
-
-const addressSchema = z.object({
-  serviceUrl: z.string(),
-  conversationId: z.string(),
-  /** The conversation is a whole channel, and each post starts a thread in it. */
-  isChannel: z.boolean().optional(),
-});
-export type TeamsAddress = z.infer<typeof addressSchema>;
-
-const messageSchema = addressSchema.extend({ activityId: z.string() });
-export type TeamsMessage = z.infer<typeof messageSchema>;
 
 const httpFailure = z.object({ statusCode: z.number() });
 
@@ -37,42 +32,11 @@ interface SdkFailure {
   response?: { headers?: { get(name: string): string | undefined } };
 }
 
-interface SdkInternals {
-  client: {
-    pipeline: { removePolicy(policy: { name: string }): unknown; addPolicy(policy: object): void };
-  };
-}
-
-type Send<T> = (connector: ConnectorClient, options: { timeout: number }) => Promise<T>;
-
-/**
- * The SDK spends about six seconds on its own retries, while every other card waits, and ignores the
- * options that should stop it. The outbox and the dispatcher retry without holding anything up.
- */
-function withoutRetries<T>(send: Send<T>): Send<T> {
-  return (connector, options) => {
-    (connector as unknown as SdkInternals).client.pipeline.removePolicy({
-      name: 'defaultRetryPolicy',
-    });
-    return send(connector, options);
-  };
-}
-
-/** The SDK ignores its own `agentSettings`. */
-function through(agent: Agent, connector: ConnectorClient): ConnectorClient {
-  (connector as unknown as SdkInternals).client.pipeline.addPolicy({
-    name: 'ringwardenAgent',
-    sendRequest: (request: object, next: (request: object) => unknown) =>
-      next(Object.assign(request, { agent })),
-  });
-  return connector;
-}
-
-interface SenderSettings {
+export interface SenderSettings {
   appId: string;
   tenantId: string;
-  opsChannel?: { serviceUrl: string; id: string } | undefined;
-  alertChannels: { serviceUrl: string; id: string }[];
+  opsChannel?: TeamsChannel | undefined;
+  alertChannels: TeamsChannel[];
 }
 
 /** Every send is proactive, because the turn that caused it was answered long before. */
@@ -179,9 +143,8 @@ export class TeamsSender implements ChatPlatform {
     let outcome: Promise<T> | undefined;
     // The adapter swallows what its callback throws, so the outcome is carried out of it.
     const capture = async (context: TurnContext): Promise<void> => {
-      outcome = work(through(this.agent, context.turnState.get(this.adapter.ConnectorClientKey)), {
-        timeout: SEND_TIMEOUT,
-      });
+      const connector = context.turnState.get(this.adapter.ConnectorClientKey);
+      outcome = work(throughAgent(this.agent, connector), { timeout: SEND_TIMEOUT });
       await outcome.catch(() => undefined);
     };
     try {
@@ -208,10 +171,6 @@ export class TeamsSender implements ChatPlatform {
     const header = (error as SdkFailure | undefined)?.response?.headers?.get('retry-after');
     return new DeliveryFailure('passing', message, retryAfterMilliseconds(header, new Date()));
   }
-}
-
-export function channelAddress({ serviceUrl, id }: { serviceUrl: string; id: string }): string {
-  return JSON.stringify({ serviceUrl, conversationId: id, isChannel: true } satisfies TeamsAddress);
 }
 
 function toActivity(card: Card): Partial<Activity> {

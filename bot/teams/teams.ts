@@ -17,13 +17,8 @@ import { createAuthentication, type TeamsTrust } from './authentication.js';
 import { FileConsent } from './file-consent.js';
 import { FileOffers } from './file-offers.js';
 import { identityOf, toIncoming } from './incoming.js';
-import { TeamsSender } from './sender.js';
+import { type SenderSettings, TeamsSender } from './sender.js';
 import { SigningKeys } from './signing-keys.js';
-
-export interface TeamsSettings extends TeamsTrust {
-  opsChannel?: { serviceUrl: string; id: string } | undefined;
-  alertChannels: { serviceUrl: string; id: string }[];
-}
 
 // Other channels are turned away before the SDK sees them: for one of them it fetches other keys.
 const activitySchema = z.looseObject({
@@ -67,7 +62,7 @@ interface TeamsParts {
 }
 
 export function connectTeams(
-  settings: TeamsSettings,
+  settings: TeamsTrust & SenderSettings,
   { core, background, network, tokens, verifyReader, receive, draftFolder }: TeamsParts,
 ): { platform: ChatPlatform; routes: Router; restore: Restore } {
   const authentication = createAuthentication(settings, tokens);
@@ -122,15 +117,11 @@ export function connectTeams(
   }
 
   async function onRequest(request: Request, response: Response): Promise<void> {
-    if (!activitySchema.safeParse(request.body).success) {
-      response.sendStatus(400);
-      return;
-    }
-    const verified = await verify(authentication, keys, request, core.log);
-    if (typeof verified === 'number' || isTooOld(Date.parse(request.body.timestamp), core.clock)) {
-      response.sendStatus(typeof verified === 'number' ? verified : 401);
-      return;
-    }
+    if (!activitySchema.safeParse(request.body).success) return void response.sendStatus(400);
+    const verified = await authenticate(authentication, keys, request, core.log);
+    if (typeof verified === 'number') return void response.sendStatus(verified);
+    if (isTooOld(Date.parse(request.body.timestamp), core.clock))
+      return void response.sendStatus(401);
     const { status, body } = await adapter.runTurn(verified, request.body, onTurn);
     response.status(status).send(body);
   }
@@ -142,7 +133,7 @@ export function connectTeams(
 }
 
 /** Gives the status to refuse with, unless the token is good. */
-async function verify(
+async function authenticate(
   authentication: BotFrameworkAuthentication,
   keys: SigningKeys,
   request: Request,

@@ -7,7 +7,7 @@ import { SigningKeys } from '../../teams/signing-keys.js';
 import type { Config } from '../config.js';
 import { teamsTokens } from '../credentials.js';
 import type { Surroundings } from '../open-core.js';
-import { examine, type Finding } from './finding.js';
+import { examine, type Finding, unchecked } from './finding.js';
 import { signInFinding } from './sign-in.js';
 
 export async function teamsFindings(
@@ -38,8 +38,9 @@ export async function slackFindings({ slack }: Config, network: Network): Promis
   if (!slack) return [];
   const probe = new SlackProbe(slack, network.services);
   const signIn = await examine('Bot token', () => probe.workspace());
-  const transport: Finding = slack.appToken
-    ? await examine('App-level token', () => probe.socketMode(slack.appToken ?? ''))
+  const { appToken } = slack;
+  const transport: Finding = appToken
+    ? await examine('App-level token', () => probe.socketMode(appToken))
     : {
         outcome: 'ok',
         subject: 'Signing secret',
@@ -78,8 +79,4 @@ function channelsOf<T>(platform: {
 }): [string, T][] {
   const alerts = platform.alertChannels.map((channel): [string, T] => ['alertChannels', channel]);
   return platform.opsChannel ? [['opsChannel', platform.opsChannel], ...alerts] : alerts;
-}
-
-function unchecked(subject: string): Finding {
-  return { outcome: 'warn', subject, detail: 'Not checked.', fix: 'Mend the sign-in first.' };
 }

@@ -7,10 +7,11 @@ import { loadConfig } from '../config-file.js';
 import { secretsOf } from '../config-secrets.js';
 import { openNetwork } from '../credentials.js';
 import { openGraph } from '../open-core.js';
+import { catalogueFindings } from './catalogue-checks.js';
 import { alertFindings, slackFindings, teamsFindings } from './chat-checks.js';
 import type { Finding } from './finding.js';
 import { graphFindings } from './graph-checks.js';
-import { catalogueFindings, storageFindings } from './storage-checks.js';
+import { storageFindings } from './storage-checks.js';
 
 /** Someone is watching, so the waits between retries are cut short. */
 const LONGEST_WAIT = 250;

@@ -25,3 +25,7 @@ export async function examine(
     return { outcome: severity, subject, detail: cause, fix: remedy };
   }
 }
+
+export function unchecked(subject: string): Finding {
+  return { outcome: 'warn', subject, detail: 'Not checked.', fix: 'Mend the sign-in first.' };
+}

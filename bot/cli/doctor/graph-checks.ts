@@ -1,4 +1,3 @@
-import { ROLES } from '../../../core/approvals/access.js';
 import { Directory } from '../../../core/intune/directory.js';
 import type { Graph } from '../../../core/intune/graph.js';
 import { hasStatus } from '../../../core/intune/graph-failure.js';
@@ -10,29 +9,21 @@ import {
 import { grantedRoles, listScopeTags, probe } from '../../../core/intune/probes.js';
 import { Problem } from '../../../core/problem.js';
 import type { Config } from '../config.js';
-import { quorumFindings } from './approval-checks.js';
-import { examine, type Finding } from './finding.js';
+import { examine, type Finding, unchecked } from './finding.js';
+import { quorumFindings, roleFindings, slackPeopleFindings } from './people-checks.js';
 import { signInFinding } from './sign-in.js';
 import { defaultTemplateFindings, templateFindings } from './template-checks.js';
 
 export async function graphFindings(config: Config, graph: Graph): Promise<Finding[]> {
   const signIn = await signInFinding('graph', config.graph, graph.connection.tokens);
-  if (signIn.outcome !== 'ok') {
-    const subject = 'Permissions, groups and scope tags';
-    return [
-      signIn,
-      { outcome: 'warn', subject, detail: 'Not checked.', fix: 'Mend the sign-in first.' },
-    ];
-  }
+  if (signIn.outcome !== 'ok') return [signIn, unchecked('Permissions, groups and scope tags')];
   const roles = await grantedRoles(graph);
   const directory = new Directory(graph);
   const findings = await Promise.all([
     ...GRAPH_PERMISSIONS.map((permission) => permissionFinding(graph, permission, roles)),
     ...roleFindings(config, directory),
     quorumFindings(config, directory),
-    ...Object.entries(config.slack?.people ?? {}).map(([user, id]) =>
-      examine(`slack.people.${user}`, () => personName(id, directory)),
-    ),
+    ...slackPeopleFindings(config, directory),
     templateFindings(config, graph),
     defaultTemplateFindings(config),
     scopeTagFinding(config, graph),
@@ -58,48 +49,6 @@ function permissionFinding(
     return roles || isProbed ? feature : `${feature} (not confirmed: the token is unreadable)`;
   }
   return examine(name, check, isOptional ? 'warn' : 'fail');
-}
-
-function roleFindings({ roles }: Config, directory: Directory): (Finding | Promise<Finding>)[] {
-  return ROLES.flatMap((role): (Finding | Promise<Finding>)[] => {
-    const { groups, people } = roles[role];
-    if (groups.length + people.length === 0 && role !== 'viewer') {
-      const outcome = role === 'oncall' ? 'warn' : 'fail';
-      const fix = `List a group or a person under roles.${role}.`;
-      return [{ outcome, subject: `roles.${role}`, detail: 'Nobody has this role.', fix }];
-    }
-    return [
-      ...groups.map((id) => groupFinding(`roles.${role}: group ${id}`, id, directory)),
-      ...people.map((id) => examine(`roles.${role}: ${id}`, () => personName(id, directory))),
-    ];
-  });
-}
-
-async function groupFinding(subject: string, id: string, directory: Directory): Promise<Finding> {
-  let isEmpty = false;
-  const finding = await examine(subject, async () => {
-    const group = await directory.group(id);
-    if (!group)
-      throw new Problem(
-        'unknown-group',
-        'No Entra group has that id.',
-        "Copy the group's object id from Entra.",
-      );
-    const { users } = await directory.groupSize(id);
-    isEmpty = users === 0;
-    return `${group.name}; people in it: ${users}`;
-  });
-  return isEmpty ? { ...finding, outcome: 'warn', fix: 'Add someone to the group.' } : finding;
-}
-
-async function personName(id: string, directory: Directory): Promise<string> {
-  const user = await directory.user(id);
-  if (user && user.accountEnabled !== false) return user.displayName ?? user.userPrincipalName;
-  throw new Problem(
-    'unknown-person',
-    user ? 'The account is disabled.' : 'No Entra user has that id or principal name.',
-    'Correct the entry, or remove it.',
-  );
 }
 
 async function scopeTagFinding({ scopeTags }: Config, graph: Graph): Promise<Finding> {

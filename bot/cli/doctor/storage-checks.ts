@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
-import { access, constants, mkdtemp, rm, stat } from 'node:fs/promises';
+import { access, constants, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { Problem, systemErrorCode } from '../../../core/problem.js';
 import { verifyNotNewer } from '../../../core/store/migrations/index.js';
-import { openCatalogue } from '../../../core/winget/source.js';
 import type { Config } from '../config.js';
 import { type Surroundings, storageParts } from '../open-core.js';
 import { openDatabase, openFiles, openQueue, sqlitePath } from '../open-storage.js';
@@ -43,6 +42,7 @@ async function checkDatabase(config: Config): Promise<string> {
   const isEmbedded = config.database.kind === 'sqlite';
   const unmade = 'Empty; "serve" sets it up';
   if (isEmbedded && !existsSync(sqlitePath(config))) return unmade;
+  // Opening makes dataDir, which a server's database does not need.
   const { db } = await openDatabase(isEmbedded ? config : { ...config, dataDir: tmpdir() });
   try {
     if (!(await db.introspection.getTables()).some(({ name }) => name === 'audit')) return unmade;
@@ -51,33 +51,4 @@ async function checkDatabase(config: Config): Promise<string> {
   } finally {
     await db.destroy();
   }
-}
-
-/** With a cache of its own, so that the source is really asked, and a running bot is not disturbed. */
-export async function catalogueFindings(
-  { catalogue: source, remediations: { folder } }: Config,
-  { network, ...rest }: Surroundings,
-): Promise<Finding[]> {
-  const cacheFolder = await mkdtemp(join(tmpdir(), 'ringwarden-doctor-'));
-  const found = await examine(`Source (${source.kind})`, async () => {
-    const parts = { ...rest, cacheFolder, dispatcher: network.downloads };
-    const catalogue = await openCatalogue(source, { ...parts, isVerificationOn: async () => true });
-    const { length } = await catalogue.ids();
-    if (length === 0)
-      throw new Problem(
-        'catalogue',
-        'It holds no package.',
-        'Check catalogue; docs/sources.md has the layout.',
-      );
-    return `${catalogue.status().name}; packages: ${length}`;
-  }).finally(() => rm(cacheFolder, { recursive: true, force: true }));
-  if (!folder) return [found];
-  const subject = 'remediations.folder';
-  const fix = 'Make that folder, or remove the key.';
-  return [
-    found,
-    (await stat(folder).catch(() => undefined))?.isDirectory()
-      ? { outcome: 'ok', subject, detail: folder }
-      : { outcome: 'warn', subject, detail: `There is no folder ${folder}.`, fix },
-  ];
 }

@@ -1,0 +1,37 @@
+import { mkdtemp, rm, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Problem } from '../../../core/problem.js';
+import { openCatalogue } from '../../../core/winget/source.js';
+import type { Config } from '../config.js';
+import type { Surroundings } from '../open-core.js';
+import { examine, type Finding } from './finding.js';
+
+/** With a cache of its own, so that the source is really asked, and a running bot is not disturbed. */
+export async function catalogueFindings(
+  { catalogue: source, remediations: { folder } }: Config,
+  { network, ...rest }: Surroundings,
+): Promise<Finding[]> {
+  const cacheFolder = await mkdtemp(join(tmpdir(), 'ringwarden-doctor-'));
+  const found = await examine(`Source (${source.kind})`, async () => {
+    const parts = { ...rest, cacheFolder, dispatcher: network.downloads };
+    const catalogue = await openCatalogue(source, { ...parts, isVerificationOn: async () => true });
+    const { length } = await catalogue.ids();
+    if (length === 0)
+      throw new Problem(
+        'catalogue',
+        'It holds no package.',
+        'Check catalogue; docs/sources.md has the layout.',
+      );
+    return `${catalogue.status().name}; packages: ${length}`;
+  }).finally(() => rm(cacheFolder, { recursive: true, force: true }));
+  if (!folder) return [found];
+  const subject = 'remediations.folder';
+  const fix = 'Make that folder, or remove the key.';
+  return [
+    found,
+    (await stat(folder).catch(() => undefined))?.isDirectory()
+      ? { outcome: 'ok', subject, detail: folder }
+      : { outcome: 'warn', subject, detail: `There is no folder ${folder}.`, fix },
+  ];
+}
