@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { slackIdentity } from '../bot/slack/identity.js';
+import { SlackUserIds } from '../bot/slack/mentions.js';
 import { startStory } from './support/story.js';
 
 // The Slack stand-in is a single workspace, so Enterprise Grid is tried on users.info's answers.
@@ -24,6 +25,17 @@ test.each([
   ['a delivery to another workspace', { team_id: 'T1' }, ['T9', 'T1']],
 ])('on Enterprise Grid, %s is refused', async (_name, user, teams) => {
   await expect(identify(user, teams)).rejects.toThrow('another workspace');
+});
+
+test.each([
+  ['E1', 'W1'],
+  ['E9', undefined],
+])('on Enterprise Grid, on-call from a workspace of %s is mentioned as %s', async (org, id) => {
+  const user = { id: 'W1', team_id: 'T2', enterprise_user: { enterprise_id: org } };
+  const client = { users: { lookupByEmail: async () => ({ user }) } };
+  const userIds = new SlackUserIds({ client, teamId: 'T1', enterpriseId: 'E1', people: {} });
+  const found = await userIds.of([{ entraId: 'oncall', email: 'oncall@example.com' }]);
+  expect(found.get('oncall')).toBe(id);
 });
 
 test('a passing fault in asking Slack who typed does not lose the command', async () => {

@@ -23,7 +23,7 @@ export async function slackIdentity(
   [deliveredTo, ownTeam]: (string | undefined)[],
 ): Promise<Identity> {
   const { teamId, enterpriseId } = workspace;
-  // On Grid a colleague's own team may be another of the organisation's, so only users.info can tell.
+  // On Grid, only users.info can tell whether the person's own team is one of ours.
   const mustBeOurs = enterpriseId ? [deliveredTo] : [deliveredTo, ownTeam];
   if (mustBeOurs.some((team) => team !== undefined && team !== teamId)) throw outsider();
   const lookUp = workspace.read(() => workspace.client.users.info({ user: userId }));
@@ -35,10 +35,7 @@ export async function slackIdentity(
       { cause: error },
     );
   });
-  const isColleague =
-    user?.team_id === teamId ||
-    (enterpriseId !== undefined && user?.enterprise_user?.enterprise_id === enterpriseId);
-  if (!user || !isColleague || user.deleted || user.is_bot) throw outsider();
+  if (!user || !isColleague(workspace, user) || user.deleted || user.is_bot) throw outsider();
 
   const entraId = workspace.people[userId];
   if (entraId) return { entraId };
@@ -48,6 +45,17 @@ export async function slackIdentity(
     'unknown-person',
     'Slack gave no confirmed email address for you, so Ringwarden cannot tell who you are.',
     "Confirm your address, or ask the bot's operator to check the users:read.email scope.",
+  );
+}
+
+/** On Enterprise Grid, a colleague's own workspace may be another of the organisation's. */
+export function isColleague(
+  { teamId, enterpriseId }: Workspace,
+  user: { team_id?: string; enterprise_user?: { enterprise_id?: string } },
+): boolean {
+  return (
+    user.team_id === teamId ||
+    (enterpriseId !== undefined && user.enterprise_user?.enterprise_id === enterpriseId)
   );
 }
 

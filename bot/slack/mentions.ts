@@ -1,7 +1,7 @@
 import type { webApi } from '@slack/bolt';
 import { type Mention, MOST_MENTIONS } from '../../cards/card.js';
 import { HOUR, SECOND } from '../../core/clock.js';
-import type { Workspace } from './identity.js';
+import { isColleague, type Workspace } from './identity.js';
 
 const PATIENCE = 2 * SECOND;
 const KEPT_FOR = HOUR;
@@ -45,7 +45,7 @@ export class SlackUserIds {
     let id: string | undefined;
     try {
       const { user } = await this.workspace.client.users.lookupByEmail({ email });
-      if (user?.team_id === this.workspace.teamId && !user.deleted) id = user.id;
+      if (user && isColleague(this.workspace, user) && !user.deleted) id = user.id;
     } catch (error) {
       // Only Slack's own "no" is remembered: an outage must not silence the next alert.
       const code = (error as Partial<webApi.WebAPIPlatformError>).data?.error;
