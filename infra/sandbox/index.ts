@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { startCatalogue } from './catalogue/index.js';
+import { type Catalogue, startCatalogue } from './catalogue/index.js';
 import type { Ack, AttachedBot, Violation } from './chat/bot-link.js';
 import { type SavedChat, startChat } from './chat/index.js';
 import type { Message } from './chat/message.js';
@@ -14,11 +14,7 @@ import { controlApp } from './control/index.js';
 import { closeServer } from './listen.js';
 import { type PsadtStandIn, startPsadt } from './psadt/index.js';
 import { StateFile } from './state-file.js';
-import { startTenant } from './tenant/index.js';
-
-export type { Ack, AttachedBot, Violation } from './chat/bot-link.js';
-export type { Fault } from './chat/faults.js';
-export type { Channel, Message, Via } from './chat/message.js';
+import { startTenant, type Tenant } from './tenant/index.js';
 
 export interface SandboxOptions {
   /** The page's port. If it is taken, starting fails with EADDRINUSE. */
@@ -34,8 +30,8 @@ export interface Sandbox {
   /** The page and the /sandbox/* routes. Has no trailing slash. */
   url: string;
   clock: SandboxClock;
-  tenant: Awaited<ReturnType<typeof startTenant>>;
-  catalogue: Awaited<ReturnType<typeof startCatalogue>>;
+  tenant: Tenant;
+  catalogue: Catalogue;
   psadt: PsadtStandIn;
   teams: Pick<TeamsStandIn, Shared | 'openIdMetadataUrl' | 'tokenIssuer' | 'serviceUrl'>;
   slack: Pick<SlackStandIn, Shared | 'apiUrl' | 'botToken' | 'appToken' | 'signingSecret'>;

@@ -8,7 +8,7 @@ import { Archive, Rejection } from '../../core/winget/msix/archive.js';
 import { verifySignature } from '../../core/winget/msix/signature.js';
 import { MICROSOFT_TRUST } from '../../core/winget/msix/trust.js';
 import { verifyPackage } from '../../core/winget/msix/verify-package.js';
-import { DAY, issueCertificate } from '../../infra/sandbox/catalogue/source/certificates.js';
+import { issueCertificate } from '../../infra/sandbox/catalogue/source/certificates.js';
 import { IDENTITY, writeMsix } from '../../infra/sandbox/catalogue/source/msix.js';
 import { mszip } from '../../infra/sandbox/catalogue/source/mszip.js';
 import {
@@ -16,6 +16,7 @@ import {
   SIGNER_NAME,
   usualSigners,
 } from '../../infra/sandbox/catalogue/source/signing.js';
+import { DAY } from '../../infra/sandbox/durations.js';
 import { tools } from '../support/tools.js';
 import { flipped, machine, PAGE, startIndexed } from './source-support.js';
 

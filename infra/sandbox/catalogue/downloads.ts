@@ -1,5 +1,5 @@
 import express, { type Express, type Request, type Response } from 'express';
-import { Gate } from './gate.js';
+import { Gate } from '../gate.js';
 import { manifestHash } from './stand-in.js';
 
 interface Download {

@@ -11,8 +11,6 @@ import { copyManifests, findManifestTree } from './real-manifests.js';
 import { IndexedSource } from './source/index.js';
 import { manifestHash } from './stand-in.js';
 
-export type { PackageSpec };
-
 export interface CatalogueOptions {
   dataDir: string;
   /** A folder that holds a winget-pkgs `manifests/` tree, or that tree itself. */

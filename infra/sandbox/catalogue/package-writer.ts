@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { stringify } from 'yaml';
 import type { Downloads } from './downloads.js';
 import { declaredVersion } from './registered-version.js';
-import { manifestHash, standInBytes } from './stand-in.js';
-import { declaredMsi } from './stand-in-msi.js';
+import { standInBytes } from './stand-in.js';
+import { declaredMsi, madeUpGuid } from './stand-in-msi.js';
 
 type Fields = Record<string, unknown>;
 
@@ -50,14 +50,10 @@ function versionFolder(tree: string, id: string, version: string): string {
   return join(tree, id.charAt(0).toLowerCase(), ...segments);
 }
 
-function guidFor(...parts: unknown[]): string {
-  const hex = manifestHash(parts.join('/'));
-  return `{${hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, '$1-$2-$3-$4-$5')}}`;
-}
-
 function identityFields({ id, version }: PackageSpec, type: string, slot: string): Fields {
-  if (['msi', 'wix', 'burn'].includes(type)) return { ProductCode: guidFor(id, version, slot) };
-  if (type === 'inno') return { ProductCode: `${guidFor(id)}_is1` };
+  if (['msi', 'wix', 'burn'].includes(type))
+    return { ProductCode: madeUpGuid(`${id}/${version}/${slot}`) };
+  if (type === 'inno') return { ProductCode: `${madeUpGuid(id)}_is1` };
   if (type === 'msix' || type === 'appx') return { PackageFamilyName: `${id}_5andb0x5andb0` };
   return {};
 }

@@ -67,7 +67,7 @@ function guidIn(value: string | null | undefined): string | undefined {
   return digits && `{${digits.toUpperCase()}}`;
 }
 
-function madeUpGuid(seed: string): string {
+export function madeUpGuid(seed: string): string {
   const hex = createHash('sha256').update(seed).digest('hex').toUpperCase();
   return `{${hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, '$1-$2-$3-$4-$5')}}`;
 }

@@ -53,12 +53,34 @@ export function personByKey(key: string): Person {
   throw new ControlError(404, `There is nobody called "${key}". The people are ${keys}.`);
 }
 
+export function placesOn(via: Via): Place[] {
+  return [
+    { via, channel: 'ops' },
+    { via, channel: 'alerts' },
+    ...PEOPLE.map(({ key }): Place => ({ via, channel: 'dm', dmWith: key })),
+  ];
+}
+
+/** Delivers once, or as often as the act asks, and gives each status. */
+export async function deliverEach(
+  { deliveries = 1 }: { deliveries?: number | undefined },
+  deliver: (retry: number) => Promise<number>,
+): Promise<number[]> {
+  const statuses: number[] = [];
+  for (let retry = 0; retry < deliveries; retry++) statuses.push(await deliver(retry));
+  return statuses;
+}
+
 export function placeOfSay(via: Via, { as, channel = 'ops' }: Say): Place {
   return channel === 'dm' ? { via, channel, dmWith: as } : { via, channel };
 }
 
 export function filesOfSay({ files }: Stage, say: Say): SharedFile[] | undefined {
   return say.files?.map(({ name, base64 }) => files.add(name, Buffer.from(base64, 'base64')));
+}
+
+export function positionOf(labels: string[], { button, index = 0 }: Click): number | undefined {
+  return [...labels.keys()].filter((at) => labels[at] === button)[index];
 }
 
 /** Finds the newest revision that has the button, which is what a stale screen would show. */
@@ -69,8 +91,7 @@ export function findButton(entry: Entry, click: Click): { payload: unknown; posi
   }
   const revisions = [...entry.earlier, entry.content].reverse();
   for (const { buttons, payload } of revisions) {
-    const positions = [...buttons.keys()].filter((each) => buttons[each] === click.button);
-    const position = positions[click.index ?? 0];
+    const position = positionOf(buttons, click);
     if (position !== undefined) return { payload, position };
   }
   const wanted = `"${click.button}"${click.index ? ` at index ${click.index}` : ''}`;

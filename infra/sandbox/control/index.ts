@@ -2,16 +2,16 @@ import express, { type Express, type NextFunction, type Request, type Response }
 import { ControlError } from '../chat/errors.js';
 import { onlyJsonPosts, onlyOwnOrigin } from './guards.js';
 import { pageRoutes } from './page-routes.js';
-import { sandboxRoutes, type World } from './sandbox-routes.js';
+import { type Controlled, sandboxRoutes } from './sandbox-routes.js';
 
 /** The page, and the routes by which it, the tour and the tests drive the sandbox. */
-export function controlApp(world: World): Express {
+export function controlApp(controlled: Controlled): Express {
   return express()
     .disable('x-powered-by')
     .use(onlyOwnOrigin, onlyJsonPosts)
     .use('/sandbox/say', express.json({ limit: '100mb' }))
     .use(express.json({ limit: '1mb' }))
-    .use('/sandbox', sandboxRoutes(world))
+    .use('/sandbox', sandboxRoutes(controlled))
     .use(pageRoutes())
     .use(notFound)
     .use(answerError);

@@ -15,14 +15,14 @@ import {
 } from './bodies.js';
 import { passTime } from './pass-time.js';
 
-export interface World {
+export interface Controlled {
   clock: SandboxClock;
   chat: Chat;
   tenant: Tenant;
   save(): void;
 }
 
-export function sandboxRoutes({ clock, chat, tenant, save }: World): Router {
+export function sandboxRoutes({ clock, chat, tenant, save }: Controlled): Router {
   const { transcript, link } = chat;
 
   /** Answers only once the bot has done all the work that the act gave it. */

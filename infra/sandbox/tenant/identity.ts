@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { type Holder, issueCertificate } from '../catalogue/source/certificates.js';
-import { DAY } from './durations.js';
+import { DAY } from '../durations.js';
 
 /** What must stay the same for clients to carry on across a restart. */
 export interface Identity {

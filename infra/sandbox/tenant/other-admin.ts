@@ -40,7 +40,6 @@ export function otherAdmin(world: World): OtherAdmin {
   const { directory, apps } = world;
   return {
     addGroup: ({ displayName, members = [] }) => directory.addGroup(displayName, members),
-    renameGroup: (group, name) => directory.renameGroup(directory.resolve(group), name),
     deleteGroup: (group) =>
       changeGroups(world, () => directory.deleteGroup(directory.resolve(group))),
     groupId: (name) => directory.resolve(name).id,

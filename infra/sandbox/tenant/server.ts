@@ -8,6 +8,7 @@ import type { Tokens } from './entra/tokens.js';
 import { GraphRouter } from './graph/router.js';
 import { APPROVAL_ROUTES } from './intune/admin-approval.js';
 import { APP_ROUTES } from './intune/app-routes.js';
+import { ASSIGNMENT_FILTER_ROUTE } from './intune/assignment-filters.js';
 import { ASSIGNMENT_ROUTES } from './intune/assignments.js';
 import { CONTENT_ROUTES } from './intune/content-routes.js';
 import { DEVICE_ROUTES } from './intune/device-routes.js';
@@ -67,6 +68,7 @@ export function tenantListener(
     ...DEVICE_ROUTES,
     ...REPORT_ROUTES,
     ...SCRIPT_ROUTES,
+    ASSIGNMENT_FILTER_ROUTE,
     SCOPE_TAG_ROUTE,
     ...APPROVAL_ROUTES,
     ...exportJobs.routes(),

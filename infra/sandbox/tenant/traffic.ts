@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { unescape as decode } from 'node:querystring';
-import { Gate } from '../catalogue/gate.js';
 import type { SandboxClock } from '../clock.js';
+import { Gate } from '../gate.js';
 import { graphError, Refusal, type Reply, storageError } from './reply.js';
 import type { Chooser, Fault, Hold, LoggedRequest, RequestMatch } from './types.js';
 

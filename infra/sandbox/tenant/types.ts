@@ -104,7 +104,6 @@ export interface LoggedRequest {
 export interface OtherAdmin {
   /** `members` are the Entra ids of users, devices or groups. */
   addGroup(group: { displayName: string; members?: string[] }): string;
-  renameGroup(group: string, displayName: string): void;
   deleteGroup(group: string): void;
   groupId(name: string): string;
   setGroupMember(group: string, entraId: string, isMember: boolean): void;

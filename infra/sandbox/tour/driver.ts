@@ -49,8 +49,7 @@ export class Driver {
   async passUntil(pattern: RegExp, mostHours: number): Promise<number> {
     for (let hours = 0.25; hours <= mostHours; hours += 0.25) {
       await this.pass(0.25);
-      if (messagesSchema.parse(await this.get('messages')).some(({ text }) => pattern.test(text)))
-        return hours;
+      if ((await this.messages()).some(({ text }) => pattern.test(text))) return hours;
     }
     throw new Error(`no message matched ${pattern} within ${mostHours} hours.`);
   }
@@ -60,7 +59,7 @@ export class Driver {
     pattern: RegExp,
     { lines = 20, via }: { lines?: number; via?: string } = {},
   ): Promise<Message> {
-    const messages = messagesSchema.parse(await this.get('messages'));
+    const messages = await this.messages();
     const message = messages.findLast((one) => pattern.test(one.text) && (!via || one.via === via));
     if (!message) {
       throw new Error(`no message matches ${pattern}. The last one says: ${messages.at(-1)?.text}`);
@@ -69,6 +68,10 @@ export class Driver {
     const buttons = message.buttons.map((label) => `[${label}]`).join(' ');
     this.narrate([...shown, ...(buttons ? [buttons] : [])].map((line) => `  | ${line}`).join('\n'));
     return message;
+  }
+
+  private async messages(): Promise<Message[]> {
+    return messagesSchema.parse(await this.get('messages'));
   }
 
   async get(route: string): Promise<unknown> {

@@ -1,11 +1,10 @@
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import express, { type Request, type RequestHandler, type Response } from 'express';
+import { HOUR } from '../../durations.js';
 import { closeServer, listen } from '../../listen.js';
 import { Repository } from './repository.js';
 import { gitHubRoutes, gitLabRoutes, type Limits, PROJECT, rawRoutes } from './routes.js';
-
-const HOUR = 3_600_000;
 
 export interface GitHostOptions extends Partial<Limits> {
   /** The repository's content. It holds a `manifests/` tree. */

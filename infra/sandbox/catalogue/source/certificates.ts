@@ -1,4 +1,5 @@
 import { generateKeyPairSync, randomBytes, sign, X509Certificate } from 'node:crypto';
+import { DAY } from '../../durations.js';
 import {
   bits,
   context,
@@ -13,7 +14,6 @@ import {
   utf8,
 } from './der.js';
 
-export const DAY = 86_400_000;
 export const ECDSA_SHA256 = sequence(oid('1.2.840.10045.4.3.2'));
 
 const USAGES = { signing: '1.3.6.1.5.5.7.3.3', timestamp: '1.3.6.1.5.5.7.3.8' };

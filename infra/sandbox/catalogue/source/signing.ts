@@ -1,5 +1,6 @@
 import { createHash, sign, X509Certificate } from 'node:crypto';
-import { DAY, ECDSA_SHA256, type Holder, issueCertificate } from './certificates.js';
+import { DAY } from '../../durations.js';
+import { ECDSA_SHA256, type Holder, issueCertificate } from './certificates.js';
 import { context, generalizedTime, integer, octets, oid, sequence, set, tagged } from './der.js';
 
 export const SIGNER_NAME = 'Ringwarden sandbox catalogue';

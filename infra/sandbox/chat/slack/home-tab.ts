@@ -7,7 +7,7 @@ import { type Click, findButton, personByKey } from '../platform.js';
 import { BOT, type Entry, type Transcript } from '../transcript.js';
 import { eventCallback, type Inbound, interaction, stateValues } from './payloads.js';
 import { readHome } from './read-message.js';
-import { channelId, directPlace } from './workspace.js';
+import { channelId, directPlace, viewHash, viewId } from './workspace.js';
 
 const publishSchema = z.object({
   user_id: z.string(),
@@ -23,7 +23,7 @@ export function publishHome(args: unknown, transcript: Transcript): object {
   if (!person) throw new Rejection('user_not_found', `There is no user ${id} in this workspace`);
   const { content } = readHome(view);
   const known = homeOf(person, transcript);
-  if (hash !== undefined && hash !== (known && wireView(known).hash))
+  if (hash !== undefined && hash !== (known && viewHash(known)))
     throw new Rejection('hash_conflict', 'The view has changed since that hash');
   if (known) transcript.edit(known, content);
   const place = { ...directPlace(person.key), ephemeralTo: person.key };
@@ -69,7 +69,7 @@ function homeOf({ key }: Person, { entries }: Transcript): Entry | undefined {
   return entries.find(({ content, place }) => content.isHome && place.dmWith === key);
 }
 
-function wireView({ id, wireId, earlier, content }: Entry): { id: string; hash: string } {
-  const view = { callback_id: '', private_metadata: '', ...(content.payload as object) };
-  return { ...view, id: `V0${id.toUpperCase()}`, hash: `${wireId}.${earlier.length}` };
+function wireView(entry: Entry): { id: string; hash: string } {
+  const view = { callback_id: '', private_metadata: '', ...(entry.content.payload as object) };
+  return { ...view, id: viewId(entry), hash: viewHash(entry) };
 }

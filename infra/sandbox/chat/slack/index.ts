@@ -7,6 +7,7 @@ import { decodeEntities } from '../markup/spans.js';
 import {
   BOT_NAME,
   type Click,
+  deliverEach,
   filesOfSay,
   type Platform,
   personByKey,
@@ -63,15 +64,12 @@ export class SlackStandIn implements Platform {
   }
 
   async say(say: Say): Promise<number[]> {
-    const deliver = this.typed(say);
-    const statuses: number[] = [];
-    while (statuses.length < (say.deliveries ?? 1)) statuses.push(await deliver(statuses.length));
-    return statuses;
+    return deliverEach(say, this.typed(say));
   }
 
   async openHome(visit: { as: string; tab?: AppTab; deliveries?: number }): Promise<number[]> {
     const inbound = homeOpened(personByKey(visit.as), visit.tab ?? 'home', this.stage.transcript);
-    return this.deliverTimes(inbound, visit.deliveries);
+    return deliverEach(visit, async (retry) => (await this.deliver(inbound, retry)).status);
   }
 
   async click(entry: Entry, click: Click): Promise<number[]> {
@@ -79,7 +77,7 @@ export class SlackStandIn implements Platform {
     if (entry.content.modal) return this.clickInModal(entry, click);
     const inbound = entry.content.isHome ? homePress(entry, click) : this.press(entry, click);
     this.modals.allow(inbound, { person: click.as, place: entry.place });
-    return this.deliverTimes(inbound, click.deliveries);
+    return deliverEach(click, async (retry) => (await this.deliver(inbound, retry)).status);
   }
 
   private press(entry: Entry, click: Click): Inbound {
@@ -93,23 +91,15 @@ export class SlackStandIn implements Platform {
     return blockActions({ person, entry, root }, click, url);
   }
 
-  private async deliverTimes(inbound: Inbound, times = 1): Promise<number[]> {
-    const statuses: number[] = [];
-    while (statuses.length < times)
-      statuses.push((await this.deliver(inbound, statuses.length)).status);
-    return statuses;
-  }
-
   private async clickInModal(entry: Entry, click: Click): Promise<number[]> {
     const inbound = this.modals.press(entry, click);
-    const statuses: number[] = [];
-    while (inbound && statuses.length < (click.deliveries ?? 1)) {
-      const { status, body } = await this.deliver(inbound, statuses.length);
+    if (!inbound) return [];
+    return deliverEach(click, async (retry) => {
+      const { status, body } = await this.deliver(inbound, retry);
       if (status === 200 && isSubmission(inbound.payload))
         this.stage.link.judge('slack', body, () => this.modals.acknowledge(entry, body));
-      statuses.push(status);
-    }
-    return statuses;
+      return status;
+    });
   }
 
   /** Puts the person's line in the transcript and returns a function that delivers it. */

@@ -1,12 +1,13 @@
 // Modals stand in the transcript as messages that only their opener sees.
 import { z } from 'zod';
 import { ControlError, parseJson, parseOrReject, Rejection } from '../errors.js';
-import { type Click, personByKey } from '../platform.js';
+import { type Click, personByKey, positionOf } from '../platform.js';
 import { BOT, type Entry, type Transcript } from '../transcript.js';
 import type { Field, View, ViewBlock } from './block-schema.js';
 import { type Inbound, interaction, stateValues } from './payloads.js';
 import { readView } from './read-message.js';
 import type { Asker } from './response-urls.js';
+import { viewHash, viewId } from './workspace.js';
 
 /** In real time, like the deadline for an acknowledgement. */
 const TRIGGER_LIFETIME_MS = 3000;
@@ -61,11 +62,11 @@ export class Modals {
 
   update(args: unknown): object {
     const { view_id: id, hash, view } = parseOrReject(updateSchema, args, INVALID);
-    const entry = this.transcript.entries.find((each) => each.content.modal && idOf(each) === id);
+    const entry = this.transcript.entries.find((each) => each.content.modal && viewId(each) === id);
     if (!entry) throw new Rejection('not_found', `There is no view ${id}`);
     // The bot cannot know that the person has closed it.
     if (entry.content.modal === 'closed') return { ok: false, error: 'not_found' };
-    if (hash !== undefined && hash !== hashOf(entry))
+    if (hash !== undefined && hash !== viewHash(entry))
       throw new Rejection('hash_conflict', 'The view has changed since that hash');
     this.replace(entry, view);
     return { view: wireView(entry) };
@@ -78,9 +79,7 @@ export class Modals {
       throw new ControlError(404, `Only ${place.ephemeralTo} can see message ${id}.`);
     if (content.modal === 'closed') throw new ControlError(404, `The modal ${id} is closed.`);
     const labels = content.buttons;
-    const position = [...labels.keys()].filter((at) => labels[at] === click.button)[
-      click.index ?? 0
-    ];
+    const position = positionOf(labels, click);
     if (position === undefined)
       throw new ControlError(
         404,
@@ -102,7 +101,7 @@ export class Modals {
     const payload = pressed
       ? {
           type: 'block_actions',
-          container: { type: 'view', view_id: idOf(entry) },
+          container: { type: 'view', view_id: viewId(entry) },
           actions: [{ ...pressed.element, block_id: pressed.blockId }],
         }
       : { type: 'view_submission', response_urls: [] };
@@ -132,20 +131,12 @@ export class Modals {
   }
 }
 
-function idOf({ id }: Entry): string {
-  return `V0${id.toUpperCase()}`;
-}
-
-function hashOf({ wireId, earlier }: Entry): string {
-  return `${wireId}.${earlier.length}`;
-}
-
 function wireView(entry: Entry): object {
   return {
     callback_id: '',
     ...(entry.content.payload as View),
-    id: idOf(entry),
-    hash: hashOf(entry),
+    id: viewId(entry),
+    hash: viewHash(entry),
   };
 }
 

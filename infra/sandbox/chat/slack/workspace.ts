@@ -1,6 +1,7 @@
-import { PEOPLE } from '../../people.js';
 import { Rejection } from '../errors.js';
 import type { Place } from '../message.js';
+import { placesOn } from '../platform.js';
+import type { Entry } from '../transcript.js';
 
 export const SLACK_APP = {
   id: 'A0RINGWARDEN',
@@ -35,15 +36,19 @@ export function channelName({ channel }: Place): string {
   return channel === 'dm' ? 'directmessage' : channel;
 }
 
+export function viewId({ id }: Entry): string {
+  return `V0${id.toUpperCase()}`;
+}
+
+export function viewHash({ wireId, earlier }: Entry): string {
+  return `${wireId}.${earlier.length}`;
+}
+
 export function directPlace(personKey: string): Place {
   return { via: 'slack', channel: 'dm', dmWith: personKey };
 }
 
-const PLACES: Place[] = [
-  { via: 'slack', channel: 'ops' },
-  { via: 'slack', channel: 'alerts' },
-  ...PEOPLE.map(({ key }) => directPlace(key)),
-];
+const PLACES = placesOn('slack');
 
 export function placeOfChannel(id: string): Place {
   const place = PLACES.find((each) => channelId(each) === id);

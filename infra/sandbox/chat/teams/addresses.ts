@@ -1,6 +1,7 @@
-import { PEOPLE, type Person } from '../../people.js';
+import type { Person } from '../../people.js';
 import { Rejection } from '../errors.js';
 import type { Place } from '../message.js';
+import { placesOn } from '../platform.js';
 import type { Entry, Transcript } from '../transcript.js';
 
 export const TEAMS_CHANNELS = { ops: '19:ops@thread.tacv2', alerts: '19:alerts@thread.tacv2' };
@@ -20,11 +21,7 @@ export function conversationOf(entry: Entry, transcript: Transcript): string {
   return entry.place.channel === 'dm' ? id : `${id};messageid=${transcript.rootOf(entry).wireId}`;
 }
 
-const PLACES: Place[] = [
-  { via: 'teams', channel: 'ops' },
-  { via: 'teams', channel: 'alerts' },
-  ...PEOPLE.map(({ key }): Place => ({ via: 'teams', channel: 'dm', dmWith: key })),
-];
+const PLACES = placesOn('teams');
 
 export function placeOfConversation(id: string, transcript: Transcript): Place {
   const [base, rootId] = id.split(';messageid=');

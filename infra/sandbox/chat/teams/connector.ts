@@ -39,12 +39,14 @@ export function connectorRoutes(
   files: TeamsFiles,
   isBotToken: (token: string) => boolean,
 ): Router {
+  const onlyTheBot: RequestHandler = (request, response, next) => {
+    const token = request.get('authorization')?.match(/^Bearer (.+)$/)?.[1];
+    if (token && isBotToken(token)) next();
+    else fail(response, 401, 'Unauthorized', 'The bearer token is missing or not valid');
+  };
+
   function route(method: string, operation: Operation): RequestHandler {
     return (request, response) => {
-      const token = request.get('authorization')?.match(/^Bearer (.+)$/)?.[1];
-      if (!token || !isBotToken(token)) {
-        return fail(response, 401, 'Unauthorized', 'The bearer token is missing or not valid');
-      }
       const fault = faults.take(method, true);
       if (fault && !fault.afterEffect) return inject(response, fault);
       const body = String(request.body ?? '');
@@ -61,8 +63,6 @@ export function connectorRoutes(
 
   /** Asking after a channel that is not there is no fault of the caller's. */
   const members: RequestHandler = (request, response) => {
-    if (!isBotToken(request.get('authorization')?.replace('Bearer ', '') ?? ''))
-      return fail(response, 401, 'Unauthorized', 'The bearer token is missing or not valid');
     const fault = faults.take('members', false);
     if (fault) return inject(response, fault);
     if (!Object.values(TEAMS_CHANNELS).includes(String(request.params.conversation)))
@@ -73,7 +73,7 @@ export function connectorRoutes(
 
   return (
     Router()
-      .use(express.text({ type: '*/*', limit: '10mb' }))
+      .use(express.text({ type: '*/*', limit: '10mb' }), onlyTheBot)
       .post('/conversations', route('create', createConversation))
       // Teams threads by conversation id alone, and botbuilder makes up the id that it replies to.
       .post(

@@ -3,7 +3,9 @@ import type { Answer } from '../bot-link.js';
 import { Rejection } from '../errors.js';
 import { Faults } from '../faults.js';
 import {
+  BOT_NAME,
   type Click,
+  deliverEach,
   filesOfSay,
   findButton,
   type Platform,
@@ -62,23 +64,18 @@ export class TeamsStandIn implements Platform {
 
   async say(say: Say): Promise<number[]> {
     const activity = this.typed(say);
-    const statuses: number[] = [];
-    while (statuses.length < (say.deliveries ?? 1)) {
-      statuses.push((await this.deliver(activity)).status);
-    }
-    return statuses;
+    return deliverEach(say, async () => (await this.deliver(activity)).status);
   }
 
   async click(entry: Entry, click: Click): Promise<number[]> {
     const activity = this.pressed(entry, click);
-    const statuses: number[] = [];
-    while (activity && statuses.length < (click.deliveries ?? 1)) {
+    if (!activity) return [];
+    return deliverEach(click, async () => {
       const { status, body } = await this.deliver(activity);
       if (activity.name === 'adaptiveCard/action' && status === 200)
         this.showAnswer(entry, click.as, body);
-      statuses.push(status);
-    }
-    return statuses;
+      return status;
+    });
   }
 
   private pressed(entry: Entry, click: Click): Envelope | undefined {
@@ -95,7 +92,7 @@ export class TeamsStandIn implements Platform {
     const { transcript } = this.stage;
     const person = personByKey(say.as);
     const place = placeOfSay('teams', say);
-    const shown = place.channel === 'dm' ? say.text : `@Ringwarden ${say.text}`;
+    const shown = place.channel === 'dm' ? say.text : `@${BOT_NAME} ${say.text}`;
     const line = transcript.addLine(person.key, place, shown, filesOfSay(this.stage, say));
     const files = line.content.files?.map((file) => this.files.attachment(file, place)) ?? [];
     return messageActivity(envelope(this, person, line, transcript), line, say.text, files);

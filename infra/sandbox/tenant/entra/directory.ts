@@ -89,11 +89,6 @@ export class Directory {
     return id;
   }
 
-  renameGroup(group: Group, displayName: string): void {
-    group.displayName = displayName;
-    this.#save();
-  }
-
   deleteGroup(group: Group): void {
     this.#groups = this.#groups.filter((other) => other !== group);
     this.#save();

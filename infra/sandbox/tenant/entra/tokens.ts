@@ -1,8 +1,8 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { decodeJwt, type JWTPayload, SignJWT } from 'jose';
 import type { SandboxClock } from '../../clock.js';
+import { SECOND } from '../../durations.js';
 import { TENANT_ID } from '../../people.js';
-import { SECOND } from '../durations.js';
 import { graphError } from '../reply.js';
 
 export const GRAPH_CLIENT_ID = '44444444-0000-4000-8000-000000000001';

@@ -1,4 +1,4 @@
-import { DAY } from '../durations.js';
+import { DAY } from '../../durations.js';
 import { WINDOWS_BUILDS } from '../intune/app-schema.js';
 import type { App } from '../intune/app-store.js';
 import type { Behaviour } from './behaviour.js';

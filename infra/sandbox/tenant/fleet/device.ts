@@ -1,4 +1,4 @@
-import { DAY, HOUR } from '../durations.js';
+import { DAY, HOUR } from '../../durations.js';
 import type { User } from '../entra/population.js';
 
 export interface Device {

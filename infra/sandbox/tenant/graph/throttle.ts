@@ -1,4 +1,4 @@
-import { MINUTE, SECOND } from '../durations.js';
+import { MINUTE, SECOND } from '../../durations.js';
 import { intuneError, Refusal } from '../reply.js';
 
 interface Limit {

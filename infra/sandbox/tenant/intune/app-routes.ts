@@ -1,4 +1,4 @@
-import { SECOND } from '../durations.js';
+import { SECOND } from '../../durations.js';
 import { LIST_OPTIONS, listPage, selector } from '../graph/collection.js';
 import type { Filters } from '../graph/odata-filter.js';
 import type { GraphRequest, Route } from '../graph/route.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { SandboxClock } from '../../clock.js';
+import { MINUTE } from '../../durations.js';
 import { StateFile } from '../../state-file.js';
-import { MINUTE } from '../durations.js';
 import { intuneError, intuneNotFound } from '../reply.js';
 import type { EncryptionInfo } from '../storage/decrypt.js';
 import type { PackageContents } from '../storage/inner-zip.js';

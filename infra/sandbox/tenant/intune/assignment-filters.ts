@@ -1,4 +1,6 @@
 import { type Device, seededId } from '../fleet/device.js';
+import { listPage, PAGE_OPTIONS } from '../graph/collection.js';
+import type { Route } from '../graph/route.js';
 
 export interface AssignmentFilter {
   id: string;
@@ -32,3 +34,17 @@ export const ASSIGNMENT_FILTERS: readonly AssignmentFilter[] = [
     matches: () => false,
   },
 ];
+
+export const ASSIGNMENT_FILTER_ROUTE: Route = {
+  on: 'GET /deviceManagement/assignmentFilters',
+  betaOnly: true,
+  options: [...PAGE_OPTIONS, '$select'],
+  handle: (request, world) =>
+    listPage(request, world, ASSIGNMENT_FILTERS, {
+      view: ({ matches: _, ...filter }) => ({
+        ...filter,
+        assignmentFilterManagementType: 'devices',
+      }),
+      properties: ['id', 'displayName', 'platform', 'rule', 'assignmentFilterManagementType'],
+    }),
+};

@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { z } from 'zod';
-import { MINUTE, SECOND } from '../durations.js';
+import { MINUTE, SECOND } from '../../durations.js';
 import { listPage, PAGE_OPTIONS } from '../graph/collection.js';
 import { type GraphRequest, odataType, type Route } from '../graph/route.js';
 import {

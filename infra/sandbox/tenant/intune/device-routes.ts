@@ -1,16 +1,9 @@
 import type { Device } from '../fleet/device.js';
-import {
-  LIST_OPTIONS,
-  listPage,
-  PAGE_OPTIONS,
-  selectedNames,
-  selector,
-} from '../graph/collection.js';
+import { LIST_OPTIONS, listPage, selectedNames, selector } from '../graph/collection.js';
 import type { GraphRequest, Route } from '../graph/route.js';
 import { intuneNotFound, NO_CONTENT, ok, type Reply } from '../reply.js';
 import type { Json } from '../types.js';
 import type { World } from '../world.js';
-import { ASSIGNMENT_FILTERS } from './assignment-filters.js';
 
 const DEVICES = '/deviceManagement/managedDevices';
 
@@ -76,21 +69,8 @@ function syncDevice(request: GraphRequest, world: World): Reply {
   return NO_CONTENT;
 }
 
-function listFilters(request: GraphRequest, world: World): Reply {
-  return listPage(request, world, ASSIGNMENT_FILTERS, {
-    view: ({ matches: _, ...filter }) => ({ ...filter, assignmentFilterManagementType: 'devices' }),
-    properties: ['id', 'displayName', 'platform', 'rule', 'assignmentFilterManagementType'],
-  });
-}
-
 export const DEVICE_ROUTES: Route[] = [
   { on: `GET ${DEVICES}`, options: LIST_OPTIONS, handle: listDevices },
   { on: `GET ${DEVICES}/:device`, options: ['$select'], handle: getDevice },
   { on: `POST ${DEVICES}/:device/syncDevice`, handle: syncDevice },
-  {
-    on: 'GET /deviceManagement/assignmentFilters',
-    betaOnly: true,
-    options: [...PAGE_OPTIONS, '$select'],
-    handle: listFilters,
-  },
 ];

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { z } from 'zod';
-import { HOUR } from '../durations.js';
+import { HOUR } from '../../durations.js';
 import { odataType, type Route } from '../graph/route.js';
 import { created, intuneNotFound, ok, parseBody, type Reply } from '../reply.js';
 import { badSignature } from '../storage/upload.js';

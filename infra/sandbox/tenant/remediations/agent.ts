@@ -1,6 +1,6 @@
 // What one device does with its packages.
 import { isDeepStrictEqual } from 'node:util';
-import { DAY } from '../durations.js';
+import { DAY } from '../../durations.js';
 import type { Device } from '../fleet/device.js';
 import type { Agent, Policy } from './agent-state.js';
 import { type Conduct, resultOf } from './outcome.js';

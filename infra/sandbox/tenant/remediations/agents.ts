@@ -1,6 +1,6 @@
 import type { SandboxClock } from '../../clock.js';
+import { MINUTE } from '../../durations.js';
 import { StateFile } from '../../state-file.js';
-import { MINUTE } from '../durations.js';
 import type { Directory } from '../entra/directory.js';
 import type { Device } from '../fleet/device.js';
 import type { Fleet } from '../fleet/fleet.js';

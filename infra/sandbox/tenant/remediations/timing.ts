@@ -1,4 +1,4 @@
-import { DAY, HOUR } from '../durations.js';
+import { DAY, HOUR } from '../../durations.js';
 import type { Device } from '../fleet/device.js';
 import type { Schedule } from './script-schema.js';
 
