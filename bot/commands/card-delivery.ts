@@ -5,6 +5,7 @@ import { later, MINUTE } from '../../core/clock.js';
 import type { Core } from '../../core/core.js';
 import { Interruption } from '../../core/store/database.js';
 import {
+  cardsInTurn,
   dropCard,
   dueCards,
   markShown,
@@ -30,7 +31,7 @@ export async function deliverDueCards(core: Core, platform: ChatPlatform): Promi
 
 async function deliver(core: Core, platform: ChatPlatform): Promise<void> {
   const { store, clock, log, signal } = core;
-  for (const tracked of await dueCards(store.db, platform.name, clock.now())) {
+  for await (const tracked of cardsInTurn(store.db, platform.name, clock)) {
     if (signal.aborted) return;
     try {
       const { card, isFinal } = await drawTopic(core, tracked.topic);

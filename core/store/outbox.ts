@@ -1,9 +1,10 @@
 // The outbox holds no message text. It records which cards show which topic and whether they are
 // behind; each is drawn from the database when it is sent, so a late delivery is never out of date.
 
-import type { Selectable } from 'kysely';
+import type { Selectable, SelectQueryBuilder } from 'kysely';
 import { z } from 'zod';
-import type { CardsTable, Db, Platform } from './schema.js';
+import type { Clock } from '../clock.js';
+import type { CardsTable, Db, Platform, Tables } from './schema.js';
 import type { Tx } from './store.js';
 
 /** Somewhere to post. Only that platform's adapter can read `address`. */
@@ -21,6 +22,10 @@ export function isSamePlace(a: Place, b: Place): boolean {
 export function partsOf(topic: string): { kind: TopicKind; id: number } {
   const [kind, digits] = topic.split(':');
   return { kind: kind as TopicKind, id: Number(digits) };
+}
+
+export function topicsOfRequest(id: number): Topic[] {
+  return [`request:${id}`, `receipt:${id}`, `reminder:${id}`];
 }
 
 export async function openCards(tx: Tx, topic: Topic, places: Place[]): Promise<void> {
@@ -42,7 +47,7 @@ export async function openCards(tx: Tx, topic: Topic, places: Place[]): Promise<
 
 export async function refreshCards(tx: Tx, topic: Topic): Promise<void> {
   const { kind, id } = partsOf(topic);
-  const topics: Topic[] = kind === 'request' ? [topic, `receipt:${id}`, `reminder:${id}`] : [topic];
+  const topics = kind === 'request' ? topicsOfRequest(id) : [topic];
   await tx.db
     .updateTable('cards')
     .set((row) => ({ wanted_revision: row('wanted_revision', '+', 1) }))
@@ -73,14 +78,42 @@ export async function messagesShowing(db: Db, topic: Topic, platform: Platform):
 }
 
 export function dueCards(db: Db, platform: Platform, now: Date): Promise<TrackedCard[]> {
+  return due(db, platform, now).execute();
+}
+
+/**
+ * The due cards, each once. A new message, also one that comes meanwhile, goes ahead of the edits:
+ * it may be an alert, and a freeze or a round of health checks redraws every card at once.
+ */
+export async function* cardsInTurn(
+  db: Db,
+  platform: Platform,
+  clock: Clock,
+): AsyncGenerator<TrackedCard> {
+  const given = new Set<number>();
+  for (const next of await dueCards(db, platform, clock.now())) {
+    if (given.has(next.id)) continue;
+    const unposted = await due(db, platform, clock.now()).where('message', 'is', null).execute();
+    for (const card of [...unposted, next]) {
+      if (given.has(card.id)) continue;
+      given.add(card.id);
+      yield card;
+    }
+  }
+}
+
+function due(
+  db: Db,
+  platform: Platform,
+  now: Date,
+): SelectQueryBuilder<Tables, 'cards', TrackedCard> {
   return db
     .selectFrom('cards')
     .selectAll()
     .where('platform', '=', platform)
     .whereRef('wanted_revision', '>', 'shown_revision')
     .where('not_before', '<=', now.toISOString())
-    .orderBy('id')
-    .execute();
+    .orderBy('id');
 }
 
 export async function markShown(tx: Tx, card: TrackedCard, message: string): Promise<void> {
