@@ -1,5 +1,7 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { digestWatch, setDigest } from '../core/attention/digest.js';
+import { RINGWARDEN } from '../core/store/audit.js';
 import { migrate } from '../core/store/migrations/index.js';
 import { cardsInTurn, dueCards, markShown, openCards, refreshCards } from '../core/store/outbox.js';
 import { openSqlite } from '../core/store/sqlite.js';
@@ -32,4 +34,16 @@ test('an alert waits for no edit but the one under way', async () => {
     if (topic === 'request:1') await store.write((tx) => openCards(tx, 'alert:2', [place]));
   }
   expect(sent).toEqual(['alert:1', 'request:1', 'alert:2', 'request:2', 'request:3']);
+});
+
+test('a digest in the last minute of the day is not passed over', async () => {
+  const core = await openStore();
+  const { store, clock } = core;
+  await store.write((tx) => setDigest(tx, core, { place, time: '23:59' }, RINGWARDEN));
+  const step = digestWatch(core);
+  for (const time of ['01T23:58:59.900', '01T23:59:59.500', '02T00:00:00.500']) {
+    clock.time = `2027-03-${time}Z`;
+    await step();
+  }
+  expect(await dueCards(store.db, 'slack', clock.now())).toMatchObject([{ topic: 'digest:0' }]);
 });

@@ -1,8 +1,10 @@
 // Which channels get a daily digest, and when.
+
 import { z } from 'zod';
 import { localTime, readCalendar } from '../calendar/calendar.js';
-import { later, MINUTE } from '../clock.js';
+import { MINUTE } from '../clock.js';
 import type { Core } from '../core.js';
+import { onceEvery } from '../jobs/once-every.js';
 import { Problem } from '../problem.js';
 import { type Actor, audit } from '../store/audit.js';
 import { isSamePlace, openCards, type Place, placeSchema } from '../store/outbox.js';
@@ -56,15 +58,12 @@ export async function setDigest(
 
 /** A loop's step. After an outage it posts today's late, and none for the days that were missed. */
 export function digestWatch(core: Core): () => Promise<void> {
-  let dueAt = new Date(0);
   async function due(db: Db): Promise<{ day: string; all: Digest[]; ready: Digest[] }> {
     const all = await listDigests(db);
     const { day = '', time = '' } = all.length > 0 ? await localNow(db, core) : {};
     return { day, all, ready: all.filter((one) => one.doneFor < day && one.time <= time) };
   }
-  return async () => {
-    if (core.clock.now() < dueAt) return;
-    dueAt = later(core.clock.now(), MINUTE);
+  return onceEvery(MINUTE, core.clock, async () => {
     if ((await due(core.store.db)).ready.length === 0) return;
     await core.store.write(async (tx) => {
       const { day, all, ready } = await due(tx.db);
@@ -83,7 +82,7 @@ export function digestWatch(core: Core): () => Promise<void> {
         ready.map(({ place }) => place),
       );
     });
-  };
+  });
 }
 
 async function localNow(db: Db, core: Core): Promise<{ day: string; time: string }> {

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { openOffers } from '../apps/updates/offers.js';
-import { later, MINUTE } from '../clock.js';
+import { MINUTE } from '../clock.js';
 import type { Core } from '../core.js';
+import { onceEvery } from '../jobs/once-every.js';
 import { audit, RINGWARDEN } from '../store/audit.js';
 import { refreshCards } from '../store/outbox.js';
 import type { Db } from '../store/schema.js';
@@ -13,12 +14,9 @@ const IN_FORCE = 'freeze-in-force';
 
 /** A loop's step. It only tells: whatever a freeze holds asks the calendar for itself. */
 export function freezeWatch(core: Core): () => Promise<void> {
-  let dueAt = new Date(0);
-  return async () => {
-    if (core.clock.now() < dueAt) return;
-    dueAt = later(core.clock.now(), MINUTE);
+  return onceEvery(MINUTE, core.clock, async () => {
     if (await newsOf(core.store.db, core)) await core.store.write((tx) => noteCalendar(tx, core));
-  };
+  });
 }
 
 /** Records a freeze's beginning or end, and redraws every card whose dates depend on it. */

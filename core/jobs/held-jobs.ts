@@ -1,4 +1,5 @@
 // A job that waits for approval in Intune is queued, but not due, and so holds no worker.
+
 import { later, SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import type { HeldForApproval } from '../intune/admin-approval/problems.js';
@@ -6,6 +7,7 @@ import { approvalStatus, BLIND_TRY_INTERVAL } from '../intune/admin-approval/req
 import { explain } from '../problem.js';
 import type { Tx } from '../store/store.js';
 import { findJob, type Hold, listJobs, saveCheckpoint, updateJob } from './jobs.js';
+import { onceEvery } from './once-every.js';
 
 const LOOK_INTERVAL = 30 * SECOND;
 
@@ -22,10 +24,7 @@ export async function holdJob(tx: Tx, id: number, held: HeldForApproval): Promis
 /** A loop's step. The job itself acts on the decision, whichever it is. */
 export function heldJobWatch(core: Core): () => Promise<void> {
   const { store, clock } = core;
-  let nextLook = 0;
-  return async () => {
-    if (clock.now().getTime() < nextLook) return;
-    nextLook = clock.now().getTime() + LOOK_INTERVAL;
+  return onceEvery(LOOK_INTERVAL, clock, async () => {
     for (const { id, hold } of (await listJobs(store.db, { states: ['queued'] })).items) {
       if (!hold || !(await isWorthRunning(core, hold))) continue;
       await store.write(async (tx) => {
@@ -34,7 +33,7 @@ export function heldJobWatch(core: Core): () => Promise<void> {
           await setHold(tx, id, undefined);
       });
     }
-  };
+  });
 }
 
 async function isWorthRunning({ graph, clock }: Core, { code, since }: Hold): Promise<boolean> {

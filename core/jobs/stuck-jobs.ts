@@ -3,16 +3,14 @@ import type { Core } from '../core.js';
 import { refreshCards } from '../store/outbox.js';
 import type { Db } from '../store/schema.js';
 import { type Job, listJobs } from './jobs.js';
+import { onceEvery } from './once-every.js';
 
 const STUCK_AFTER = 10 * MINUTE;
 const LOOK_INTERVAL = 10 * SECOND;
 
 /** A loop's step. It marks a job and leaves it running; the mark lapses with its next progress. */
 export function stuckJobWatch({ store, clock, log }: Core): () => Promise<void> {
-  let nextLook = 0;
-  return async () => {
-    if (clock.now().getTime() < nextLook) return;
-    nextLook = clock.now().getTime() + LOOK_INTERVAL;
+  return onceEvery(LOOK_INTERVAL, clock, async () => {
     if ((await newlyStuck(store.db, clock.now())).length === 0) return;
     await store.write(async (tx) => {
       for (const { id, checkpoint, updatedAt } of await newlyStuck(tx.db, clock.now())) {
@@ -25,7 +23,7 @@ export function stuckJobWatch({ store, clock, log }: Core): () => Promise<void> 
         log.warn({ job: id, since: updatedAt }, 'A job is making no progress');
       }
     });
-  };
+  });
 }
 
 /** One that waits for a person or for another request is not stuck. */
