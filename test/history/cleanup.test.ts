@@ -136,3 +136,19 @@ both('a cleanup leaves what a remediation needs, and work that has changed', asy
   await story.approveLast(/Approval needed: send the undo/);
   expect(story.assigned()).toEqual({ 'fix v2 undo': ['Second'], 'fix-2 v1': ['Kiosks'] });
 });
+
+both('with no ops channel, updates are still offered after a cleanup', async (stack) => {
+  const configure = (config) => {
+    for (const platform of [config.teams, config.slack]) platform.opsChannel = undefined;
+  };
+  const story = await startRings({ ...stack, configure, publish: false });
+  story.catalogue.removeVersion('Acme.Pad', '2.0');
+  await story.approved('publish Acme.Pad');
+  await addJobs(await connect(story), 100);
+  await skipDays(story, 31);
+  await story.say('admin', 'cleanup');
+  expect((await story.say('admin', 'cleanup confirm')).text).toContain('removed 1 job');
+  story.release('2.0');
+  await skipDays(story, 1);
+  expect(story.posted(/^Update available/)).toHaveLength(1);
+});

@@ -1,6 +1,8 @@
 // Removes one batch. Each looks again under the write lock, since the plan was made without it.
+
 import { type RawBuilder, type SqlBool, sql } from 'kysely';
 import { type Actor, audit } from '../../store/audit.js';
+import { topicsOfRequest } from '../../store/outbox.js';
 import type { Db, RemovalsTable } from '../../store/schema.js';
 import type { Tx } from '../../store/store.js';
 import { idleJobs, unclaimedRollouts } from './plan.js';
@@ -67,13 +69,13 @@ async function removeTheRest(db: Db, batch: number[]): Promise<void> {
     .execute();
   if (ended.length === 0) return;
   const ids = ended.map(({ id }) => id);
-  const topics = ids.flatMap((id) => [`request:${id}`, `receipt:${id}`, `reminder:${id}`]);
-  await db.deleteFrom('cards').where('topic', 'in', topics).execute();
   await db.deleteFrom('dismissals').where('entry_id', 'in', ids).execute();
   await db.deleteFrom('timeline').where('id', 'in', ids).execute();
 
   const unneeded = ended.filter(({ isNeeded }) => isNeeded === 0).map(({ id }) => id);
   if (unneeded.length === 0) return;
+  // A published version keeps its cards: with no ops channel, news of its app goes where they are.
+  await db.deleteFrom('cards').where('topic', 'in', unneeded.flatMap(topicsOfRequest)).execute();
   await db.deleteFrom('approvals').where('request_id', 'in', unneeded).execute();
   await db.deleteFrom('requests').where('id', 'in', unneeded).execute();
 }
