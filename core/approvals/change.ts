@@ -4,6 +4,7 @@ import type { GraphWriter } from '../intune/graph-writer.js';
 import type { JobRun } from '../jobs/job-run.js';
 import type { Job } from '../jobs/jobs.js';
 import { Problem } from '../problem.js';
+import { Interruption } from '../store/database.js';
 import type { Tx } from '../store/store.js';
 import type { ChangeRequest } from './requests.js';
 
@@ -53,6 +54,7 @@ export class Unplannable extends Problem {
 
   /** For `catch`: a refusal to plan voids the request, while an outage is passed on. */
   static instead(error: unknown): never {
+    if (error instanceof Interruption) throw error;
     const isRefusal = error instanceof Problem && !/^(graph|sign-in)/.test(error.code);
     throw isRefusal ? new Unplannable(error.message) : error;
   }

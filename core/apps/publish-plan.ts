@@ -123,11 +123,7 @@ export async function replanInstall(
     const isGone = error instanceof Problem && /^unknown-(package|version)$/.test(error.code);
     throw isGone ? new Unplannable(`The catalogue no longer has ${id} ${version}.`) : error;
   });
-  try {
-    return await planCorrected(store.db, manifest, plan.options);
-  } catch (error) {
-    throw error instanceof Problem ? new Unplannable(error.message) : error;
-  }
+  return planCorrected(store.db, manifest, plan.options).catch(Unplannable.instead);
 }
 
 /** Options as they were resolved, so that two spellings of one request have one digest. */

@@ -1,5 +1,6 @@
 import type { Core } from '../../core.js';
 import { Problem } from '../../problem.js';
+import { Interruption } from '../../store/database.js';
 import type { Manifest } from '../../winget/manifest.js';
 import type { InstallOptions, InstallPlan } from '../install-plan.js';
 import { planCorrected } from '../msi-check.js';
@@ -174,7 +175,7 @@ class Planner {
         if (canServe(install, parent)) return install;
         reason = `it runs on none of the devices that ${parent.id} is offered to.`;
       } catch (error) {
-        if (!(error instanceof Problem)) throw error;
+        if (!(error instanceof Problem) || error instanceof Interruption) throw error;
         reason = error.message;
       }
     }
