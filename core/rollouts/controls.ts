@@ -2,6 +2,7 @@
 
 import type { Approvals, Asker } from '../approvals/approvals.js';
 import type { ChangeRequest } from '../approvals/requests.js';
+import { freezeHolding } from '../calendar/holds.js';
 import { later, MINUTE } from '../clock.js';
 import { Problem } from '../problem.js';
 import type { Actor } from '../store/audit.js';
@@ -11,7 +12,7 @@ import { driverOf, type Engine } from './engine.js';
 import { draftOverride } from './overrides.js';
 import { isDelivering, isStopped, isUnfinished, type Rollout } from './rollout.js';
 import { rolloutsInLane } from './rollouts.js';
-import { askIntuneAgain, isDenied } from './setbacks.js';
+import { askIntuneAgain, isDenied, stopUnderWay } from './setbacks.js';
 import { paused, resumed, stepOn, stopped } from './transitions.js';
 
 /** Two health checks, at their longest interval. */
@@ -73,6 +74,24 @@ export async function advance(
     asker.actor,
   );
   return undefined;
+}
+
+/** For a change that Intune's approvers rejected. A ring that they kept shut stays so in a freeze. */
+export async function retryDenied(
+  tx: Tx,
+  engine: Engine,
+  rollout: Rollout,
+  actor: Actor,
+): Promise<void> {
+  const { id, title, progress } = rollout;
+  const mayOpenRing = isUnfinished(rollout) && progress.rings.length > 0 && !stopUnderWay(rollout);
+  const freeze = mayOpenRing && (await freezeHolding(tx.db, engine, id));
+  if (!freeze) return askIntuneAgain(tx, rollout, actor);
+  throw new Problem(
+    'freeze',
+    `Retrying rollout ${id} (${title}) could assign a ring during the freeze "${freeze.name}".`,
+    'Nothing was changed. Retry when the freeze has ended or been lifted.',
+  );
 }
 
 export async function stop(

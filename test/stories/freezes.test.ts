@@ -86,6 +86,28 @@ test('a freeze holds no automatic pause, stop, rollback or undo', async () => {
   expect(assigned.map(({ displayName }) => displayName)).toEqual(['fix v1 undo']);
 });
 
+test('a ring that Intune rejected cannot be retried in a freeze, but a halt can', async () => {
+  const story = await startRings();
+  const { adminApproval } = story.tenant;
+  async function reject() {
+    for (const { id, status } of adminApproval.requests())
+      if (status === 'needsApproval') adminApproval.decide(id, 'rejected');
+    await story.pass(0.1);
+  }
+  await story.approved('update Acme.Pad');
+  adminApproval.setPolicy({ protects: ['apps'] });
+  await story.approved('advance Acme.Pad');
+  await reject();
+  await freeze(story);
+  expect((await story.say('admin', 'retry 2')).text).toContain('during the freeze "Audit"');
+  expect(adminApproval.requests()).toHaveLength(1);
+
+  await story.say('oncall', 'halt 2');
+  await reject();
+  await story.say('admin', 'retry 2');
+  expect(adminApproval.requests().at(-1).status).toBe('needsApproval');
+});
+
 test('an auto-deploy is only offered in a freeze, and starts by itself after it', async () => {
   const story = await startRings();
   story.catalogue.removeVersion('Acme.Pad', '2.0');

@@ -6,8 +6,9 @@ import { count } from '../../../cards/wording.js';
 import { getRequest, pendingPage } from '../../../core/approvals/requests.js';
 import { listJobs, retryJob } from '../../../core/jobs/jobs.js';
 import { Problem } from '../../../core/problem.js';
+import { retryDenied } from '../../../core/rollouts/controls.js';
 import { findRollout } from '../../../core/rollouts/rollouts.js';
-import { askIntuneAgain, isDenied } from '../../../core/rollouts/setbacks.js';
+import { isDenied } from '../../../core/rollouts/setbacks.js';
 import { openCards } from '../../../core/store/outbox.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION } from '../paging.js';
@@ -119,13 +120,13 @@ export const retry: Command = {
   roles: ['admin'],
   argument: '<job>',
   example: 'retry 1',
-  async run(call: Call, { store }: Services): Promise<Answer> {
+  async run(call: Call, services: Services): Promise<Answer> {
     const id = numberIn(call, 'jobs');
-    const what = await store.write(async (tx) => {
+    const what = await services.store.write(async (tx) => {
       const rollout = await findRollout(tx.db, id);
       if (!rollout || !isDenied(rollout))
         return `job ${id}: ${(await retryJob(tx, id, call.person)).title}`;
-      await askIntuneAgain(tx, rollout, call.person);
+      await retryDenied(tx, services, rollout, call.person);
       return `rollout ${id}: ${rollout.title}`;
     });
     return noticeCard(`${call.person.name} retried ${what}`, 'Its card shows how it is going.');
