@@ -186,7 +186,7 @@ export async function closeRequest(
     action: `request.${state}`,
     subject: request.subject,
     requestId: request.id,
-    detail: { digest: request.digest, reason },
+    detail: { digest: request.digest, reason: reason ?? actor.purpose?.reason },
   });
   await refreshCards(tx, `request:${request.id}`);
 }

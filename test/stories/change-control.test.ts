@@ -33,6 +33,13 @@ describe.each(PLATFORMS)('change control on %s', (via) => {
     expect(long.text).toContain('at most 400');
   });
 
+  test('a reason reaches the row of a request that its command withdraws', async () => {
+    const story = await startRings({ via });
+    await story.say('admin', 'settings auto-deploy on');
+    await story.say('admin', 'settings auto-deploy off --reason Too early');
+    expect(detailOf(story, 'request.withdrawn').reason).toBe('Too early');
+  });
+
   test('a rejection acts at once and asks why; a waiting request reminds once', async () => {
     const story = await startRings({ via, publish: false });
     const card = await story.say('admin', 'publish Acme.Pad');
