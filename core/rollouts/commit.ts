@@ -4,6 +4,7 @@ import { freezeHolding } from '../calendar/holds.js';
 import { type Actor, audit, RINGWARDEN } from '../store/audit.js';
 import { refreshCards } from '../store/outbox.js';
 import type { Tx } from '../store/store.js';
+import { updateTimeline } from '../store/timeline.js';
 import { driverOf, type Engine } from './engine.js';
 import { isDelivering, type Rollout } from './rollout.js';
 import { insertRollout, type NewRollout, rolloutsInLane, saveRollout } from './rollouts.js';
@@ -15,6 +16,7 @@ export function overrideClaim(rolloutId: number): string {
 
 export async function startRollout(tx: Tx, engine: Engine, spec: NewRollout): Promise<void> {
   const rollout = await insertRollout(tx, spec);
+  await updateTimeline(tx, spec.id);
   await audit(tx, {
     actor: RINGWARDEN,
     action: 'rollout.started',
@@ -45,6 +47,7 @@ export async function commit(
     ? { ...rollout, revision: before.revision + 1, isApplied: false, checkedAt: undefined }
     : rollout;
   await saveRollout(tx, after);
+  if (events.length > 0) await updateTimeline(tx, after.id);
   for (const event of events) await follow(tx, engine, after, event, actor);
   if (events.length > 0 || onCard(after) !== onCard(before))
     await refreshCards(tx, `request:${after.id}`);

@@ -1,4 +1,5 @@
 // What it means for a rollout when Intune does not take its change.
+
 import { raiseAlert, refreshAlerts } from '../alerts/alerts.js';
 import type { Channels } from '../alerts/channels.js';
 import { backoff } from '../backoff.js';
@@ -9,6 +10,7 @@ import type { Explanation } from '../problem.js';
 import { type Actor, audit } from '../store/audit.js';
 import { refreshCards } from '../store/outbox.js';
 import type { Tx } from '../store/store.js';
+import { updateTimeline } from '../store/timeline.js';
 import { type Applied, isStopped, isUnfinished, type Rollout } from './rollout.js';
 import { getRollout, saveApplied, saveRollout } from './rollouts.js';
 
@@ -79,6 +81,7 @@ export function isDenied({ applied, isApplied }: Rollout): boolean {
 export async function askIntuneAgain(tx: Tx, rollout: Rollout, actor: Actor): Promise<void> {
   const { id, subject, revision } = rollout;
   await saveRollout(tx, { ...rollout, revision: revision + 1 });
+  await updateTimeline(tx, id);
   await audit(tx, { actor, action: 'rollout.retried', subject, requestId: id });
 }
 

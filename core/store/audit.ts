@@ -3,7 +3,6 @@ import { storable } from './database.js';
 import type { Purpose } from './purpose.js';
 import type { Platform } from './schema.js';
 import type { Tx } from './store.js';
-import { updateTimeline } from './timeline.js';
 
 export interface Actor {
   /** An Entra object id wherever the person is known, so that they are one on both platforms. */
@@ -45,7 +44,4 @@ export async function audit(tx: Tx, entry: AuditEntry): Promise<void> {
     .execute();
   await tx.db.deleteFrom('audit_head').execute();
   await tx.db.insertInto('audit_head').values({ last_id: row.id, hash }).execute();
-  // Every change of a rollout's state is audited, so none can pass the timeline by.
-  if (entry.requestId !== undefined && entry.action.startsWith('rollout.'))
-    await updateTimeline(tx, entry.requestId);
 }
