@@ -5,7 +5,7 @@ import { Approvals } from '../../core/approvals/approvals.js';
 import { publishKind } from '../../core/apps/publish-job.js';
 import { AppDriver } from '../../core/apps/rings/app-driver.js';
 import { revertKind } from '../../core/apps/undo/revert-job.js';
-import { rollbackKind } from '../../core/apps/undo/rollback.js';
+import { rollbackKind } from '../../core/apps/undo/rollback-job.js';
 import { autoDeployKind } from '../../core/apps/updates/auto-deploy.js';
 import { updateKind } from '../../core/apps/updates/update-job.js';
 import { calendarKind } from '../../core/calendar/changes.js';

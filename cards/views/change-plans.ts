@@ -1,7 +1,7 @@
 // What the approval card shows for each kind of change beyond a first publish.
 
 import type { RevertPlan } from '../../core/apps/undo/revert-plan.js';
-import type { RollbackPlan } from '../../core/apps/undo/rollback.js';
+import type { RollbackPlan } from '../../core/apps/undo/rollback-plan.js';
 import type { AutoDeployPlan } from '../../core/apps/updates/auto-deploy.js';
 import type { UpdateFacts, UpdatePlan } from '../../core/apps/updates/update-plan.js';
 import type { OverrideFacts, OverridePlan } from '../../core/rollouts/overrides.js';

@@ -23,7 +23,7 @@ import { type ChangeRequest, getRequest } from '../../../core/approvals/requests
 import { publishFactsSchema, publishPlanSchema } from '../../../core/apps/publish-plan.js';
 import { appPublishedBy } from '../../../core/apps/published-apps.js';
 import { revertPlanSchema } from '../../../core/apps/undo/revert-plan.js';
-import { rollbackPlanSchema } from '../../../core/apps/undo/rollback.js';
+import { rollbackPlanSchema } from '../../../core/apps/undo/rollback-plan.js';
 import { autoDeployPlanSchema } from '../../../core/apps/updates/auto-deploy.js';
 import { updateFactsSchema, updatePlanSchema } from '../../../core/apps/updates/update-plan.js';
 import { calendarPlanSchema } from '../../../core/calendar/changes.js';

@@ -1,50 +1,22 @@
 // Rollback stops a bad version and points new installs at an earlier one. Devices are left as they are.
 
-import { z } from 'zod';
 import type { Approvals, Asker } from '../../approvals/approvals.js';
-import {
-  type ChangeKind,
-  type Draft,
-  type RecordResult,
-  Unplannable,
-} from '../../approvals/change.js';
 import type { ChangeRequest } from '../../approvals/requests.js';
-import { findApp } from '../../intune/win32-apps.js';
-import type { JobRun } from '../../jobs/job-run.js';
 import { Problem } from '../../problem.js';
 import { retireCompleted } from '../../rollouts/commit.js';
 import { canStop, stop } from '../../rollouts/controls.js';
 import type { Engine } from '../../rollouts/engine.js';
 import { isUnfinished, type Rollout } from '../../rollouts/rollout.js';
-import { rolloutsInLane } from '../../rollouts/rollouts.js';
+import { newestInLane, rolloutsInLane } from '../../rollouts/rollouts.js';
 import type { Actor } from '../../store/audit.js';
 import type { Db } from '../../store/schema.js';
 import type { Tx } from '../../store/store.js';
 import { compareVersions } from '../../winget/version.js';
-import { installApp } from '../app-definitions.js';
-import { ensureArchive } from '../archive.js';
-import { cleanUpApps } from '../clean-up.js';
-import { relinkDependencies } from '../dependencies/link.js';
-import { installPlanSchema } from '../install-plan.js';
-import { awaitTrackFree, verifyTrackFree } from '../lane.js';
-import { changeApp, getApp, type PublishedApp, versionsOf } from '../published-apps.js';
-import { handOverAssignments, handOverDependents } from '../rings/handover.js';
+import { getApp, type PublishedApp, versionsOf } from '../published-apps.js';
 import { laneOf, payloadOf } from '../rings/payload.js';
-import { removeAbandonedWork, submitInPlace } from '../succession.js';
-import { getTrack, type Track, updateTrack } from '../tracks.js';
-import { closeOffer } from '../updates/offers.js';
-import { uploadApp, writerFor } from '../upload-app.js';
-
-export const rollbackPlanSchema = z.object({
-  trackId: z.number(),
-  currentId: z.number(),
-  toId: z.number(),
-  install: installPlanSchema,
-  /** The later versions, whose assignments move to it. */
-  from: z.array(z.object({ version: z.string(), requestId: z.number() })),
-  isFromArchive: z.boolean(),
-});
-export type RollbackPlan = z.infer<typeof rollbackPlanSchema>;
+import { submitInPlace } from '../succession.js';
+import { getTrack, type Track } from '../tracks.js';
+import { draftRollback, isLater } from './rollback-plan.js';
 
 export interface RollbackResult {
   halted: Rollout | undefined;
@@ -85,22 +57,6 @@ export async function rollBack(
   return { halted, version: target.install.version, request };
 }
 
-export function rollbackKind(engine: Engine): ChangeKind {
-  return {
-    async redraft(stored: unknown): Promise<Draft> {
-      const { db } = engine.store;
-      const plan = rollbackPlanSchema.parse(stored);
-      await verifyTrackFree(db, plan.trackId, {
-        currentId: plan.currentId,
-        mayBeApplying: true,
-      }).catch(Unplannable.instead);
-      return draftRollback(engine, await getTrack(db, plan.trackId), await getApp(db, plan.toId));
-    },
-    carryOut: (run) => carryOut(engine, run),
-    cleanUp: (leftovers) => cleanUpApps(engine, leftovers),
-  };
-}
-
 /** With no version named, repeating the command stays at the same one instead of going back again. */
 async function chooseTarget(
   db: Db,
@@ -113,7 +69,7 @@ async function chooseTarget(
     versions.find(({ install }) => install.version === version) ??
     versions.find(({ install }) => compareVersions(install.version, version) === 0);
   const earlier = versions.filter((app) => !isLater(app.install, current));
-  const [newest] = await rolloutsInLane(db, laneOf(track.id));
+  const newest = await newestInLane(db, laneOf(track.id));
   const sent = newest && payloadOf(newest);
   if (named) {
     // The current version can be named, to make its app again, but not while it is rolling out.
@@ -157,68 +113,4 @@ async function stopLaterThan(
   // An older Update app would go on lifting devices past the version that we return to.
   await retireCompleted(tx, engine, lane, isBad);
   return halted;
-}
-
-async function draftRollback(
-  engine: Engine,
-  track: Track,
-  target: PublishedApp,
-): Promise<Draft & { plan: RollbackPlan }> {
-  const { install } = target;
-  const later = (await versionsOf(engine.store.db, track.id)).filter((app) =>
-    isLater(app.install, target),
-  );
-  const plan = {
-    trackId: track.id,
-    currentId: track.currentId,
-    toId: target.requestId,
-    install,
-    from: later.map((app) => ({ version: app.install.version, requestId: app.requestId })),
-    isFromArchive: !(await findApp(engine.graph, target.intuneId)),
-  };
-  const title = `${install.name} ${install.version}`;
-  return {
-    kind: 'rollback',
-    subject: install.id,
-    title,
-    claim: `rollback|${track.id}`,
-    plan,
-    facts: {},
-  };
-}
-
-async function carryOut(engine: Engine, run: JobRun): Promise<RecordResult> {
-  const { store, files } = engine;
-  const { trackId, currentId, toId, install, from, isFromArchive } = rollbackPlanSchema.parse(
-    run.request.plan,
-  );
-  await awaitTrackFree(engine, trackId, currentId);
-  const graph = writerFor(engine, run);
-  const target = await getApp(store.db, toId);
-  let { intuneId, archive } = target;
-  if (isFromArchive) {
-    archive = await ensureArchive(engine, run, install, { reuse: archive });
-    await removeAbandonedWork(engine, graph, run.request.id);
-    const definition = installApp(install, run.request, { onlyWhereAbsent: false });
-    intuneId = await uploadApp(graph, files, run, { role: 'install', definition, archive });
-    await relinkDependencies(engine, graph, intuneId, target);
-  }
-  await run.enter('creating');
-  const notes: string[] = [];
-  for (const { requestId } of from) {
-    const later = await getApp(store.db, requestId);
-    notes.push(...(await handOverAssignments(engine, graph, later, { intuneId, install })));
-    notes.push(...(await handOverDependents(engine, graph, later, { intuneId, install })));
-  }
-  await run.leaveNotes(notes);
-  return async (tx) => {
-    await changeApp(tx, toId, { intune_id: intuneId, archive: JSON.stringify(archive) });
-    await updateTrack(tx, trackId, { current_id: toId });
-    for (const { version } of from)
-      await closeOffer(tx, trackId, version, 'halted', run.request.requester);
-  };
-}
-
-function isLater({ version }: { version: string }, than: PublishedApp): boolean {
-  return compareVersions(version, than.install.version) > 0;
 }

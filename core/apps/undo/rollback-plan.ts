@@ -1,0 +1,51 @@
+import { z } from 'zod';
+import type { Draft } from '../../approvals/change.js';
+import { findApp } from '../../intune/win32-apps.js';
+import type { Engine } from '../../rollouts/engine.js';
+import { compareVersions } from '../../winget/version.js';
+import { installPlanSchema } from '../install-plan.js';
+import { type PublishedApp, versionsOf } from '../published-apps.js';
+import type { Track } from '../tracks.js';
+
+export const rollbackPlanSchema = z.object({
+  trackId: z.number(),
+  currentId: z.number(),
+  toId: z.number(),
+  install: installPlanSchema,
+  /** The later versions, whose assignments move to it. */
+  from: z.array(z.object({ version: z.string(), requestId: z.number() })),
+  isFromArchive: z.boolean(),
+});
+export type RollbackPlan = z.infer<typeof rollbackPlanSchema>;
+
+export async function draftRollback(
+  engine: Engine,
+  track: Track,
+  target: PublishedApp,
+): Promise<Draft & { plan: RollbackPlan }> {
+  const { install } = target;
+  const later = (await versionsOf(engine.store.db, track.id)).filter((app) =>
+    isLater(app.install, target),
+  );
+  const plan = {
+    trackId: track.id,
+    currentId: track.currentId,
+    toId: target.requestId,
+    install,
+    from: later.map((app) => ({ version: app.install.version, requestId: app.requestId })),
+    isFromArchive: !(await findApp(engine.graph, target.intuneId)),
+  };
+  const title = `${install.name} ${install.version}`;
+  return {
+    kind: 'rollback',
+    subject: install.id,
+    title,
+    claim: `rollback|${track.id}`,
+    plan,
+    facts: {},
+  };
+}
+
+export function isLater({ version }: { version: string }, than: PublishedApp): boolean {
+  return compareVersions(version, than.install.version) > 0;
+}
