@@ -8,7 +8,7 @@ import type { Tx } from '../store/store.js';
 import { type Cause, causeSchema } from './cause.js';
 import { alertPlaces, type Channels } from './channels.js';
 
-export const ESCALATION_DELAY = 30 * MINUTE;
+const ESCALATION_DELAY = 30 * MINUTE;
 
 export interface Alert {
   id: number;

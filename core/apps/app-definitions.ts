@@ -5,8 +5,8 @@ import type { Win32Definition, Win32Rules } from '../intune/win32-apps.js';
 import { requirementScript } from '../powershell/index.js';
 import type { RolloutSettings } from '../rollouts/settings.js';
 import { purposeLines } from '../store/purpose.js';
+import type { RevertInstall } from './install/plan-revert.js';
 import type { InstallPlan } from './install-plan.js';
-import type { RevertInstall } from './undo/revert-plan.js';
 
 /**
  * During a rollout the new Install app requires the app to be absent. Otherwise a Required

@@ -10,6 +10,7 @@ import { type MsiInfo, msiInfoSchema } from '../packaging/msi/read-msi.js';
 import { packageInfoSchema } from '../packaging/package-info.js';
 import { writePayload } from '../packaging/payload.js';
 import type { FileStore } from '../store/file-store.js';
+import { iconKey } from './icons/stored-icon.js';
 import type { InstallPlan } from './install-plan.js';
 import { installerName, toolkitEntries } from './psadt/packaging.js';
 
@@ -36,6 +37,13 @@ interface ArchiveOptions {
 
 export function archiveKey(requestUuid: string): string {
   return `packages/${requestUuid}.payload`;
+}
+
+/** With the icon that is kept beside it. */
+export async function removeArchive(files: FileStore, requestUuid: string): Promise<void> {
+  const key = archiveKey(requestUuid);
+  await files.remove(key);
+  await files.remove(iconKey(key));
 }
 
 export async function isArchived(files: FileStore, { key, info }: Archive): Promise<boolean> {

@@ -16,8 +16,7 @@ import { dependentsOf, removeRelationships } from '../intune/dependencies.js';
 import type { GraphWriter } from '../intune/graph-writer.js';
 import { deleteApp } from '../intune/win32-apps.js';
 import type { JobRun } from '../jobs/job-run.js';
-import { archiveKey } from './archive.js';
-import { iconKey } from './icons/stored-icon.js';
+import { removeArchive } from './archive.js';
 import { removeAbandonedWork } from './succession.js';
 import { appsMadeBy } from './upload-app.js';
 
@@ -42,9 +41,7 @@ export async function noteOwnAssignments(
 export async function cleanUpApps(core: Core, leftovers: Leftovers): Promise<string[]> {
   const { request, job, graph } = leftovers;
   // Files first: they need no Graph, and a full disk may be why the job was cancelled.
-  const key = archiveKey(request.uuid);
-  await core.files.remove(key);
-  await core.files.remove(iconKey(key));
+  await removeArchive(core.files, request.uuid);
 
   const own = keysSchema.optional().parse(job.checkpoint[OWN_ASSIGNMENTS]) ?? [];
   const notes: string[] = [];

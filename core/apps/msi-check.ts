@@ -8,14 +8,10 @@ import { readSetting, writeSetting } from '../store/settings.js';
 import type { Manifest } from '../winget/manifest.js';
 import { compareVersions } from '../winget/version.js';
 import { planInstall } from './install/plan-install.js';
-import type { InstallOptions, InstallPlan } from './install-plan.js';
+import { type InstallOptions, type InstallPlan, installOptionsSchema } from './install-plan.js';
 
 const correctionSchema = z.object({
-  msi: z.object({
-    productCode: z.string(),
-    upgradeCode: z.string().optional(),
-    version: z.string(),
-  }),
+  msi: installOptionsSchema.shape.msi.unwrap(),
   contradiction: z.string(),
 });
 type Correction = z.infer<typeof correctionSchema>;

@@ -15,8 +15,7 @@ import type { GraphWriter } from '../intune/graph-writer.js';
 import { deleteApp } from '../intune/win32-apps.js';
 import { findJob, updateJob } from '../jobs/jobs.js';
 import type { Tx } from '../store/store.js';
-import { archiveKey } from './archive.js';
-import { iconKey } from './icons/stored-icon.js';
+import { removeArchive } from './archive.js';
 import { appsMadeBy } from './upload-app.js';
 
 export async function submitInPlace(
@@ -50,9 +49,7 @@ export async function removeAbandonedWork(
         await removeRelationships(graph, app.id);
         await deleteApp(graph, app.id);
       }
-      const key = archiveKey(earlier.uuid);
-      await core.files.remove(key);
-      await core.files.remove(iconKey(key));
+      await removeArchive(core.files, earlier.uuid);
     }
     await removeAbandonedWork(core, graph, earlier.id);
   }

@@ -19,7 +19,7 @@ import {
 import { describeDays, leavesAWeekday } from './days.js';
 import { noteCalendar } from './watch.js';
 
-export const MOST_FREEZES = 50;
+const MOST_FREEZES = 50;
 export const LONGEST_NAME = 60;
 
 export const calendarPlanSchema = z.union([

@@ -7,7 +7,7 @@ import { poll } from './poll.js';
 import { APPS } from './win32-apps.js';
 
 /** Loose, so that whatever another admin set survives being copied to another app. */
-export const assignmentSchema = z.object({
+const assignmentSchema = z.object({
   intent: z.string(),
   target: z.looseObject({ '@odata.type': z.string(), groupId: z.string().nullish() }),
   settings: z.looseObject({}).nullish(),

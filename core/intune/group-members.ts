@@ -3,7 +3,6 @@ import { inTurns } from '../in-turns.js';
 import { Problem } from '../problem.js';
 import type { Group } from './directory.js';
 import { type Graph, withQuery } from './graph.js';
-import { hasStatus } from './graph-failure.js';
 import { optionalIdSchema } from './optional-id.js';
 
 const memberSchema = z.object({
@@ -27,12 +26,8 @@ export async function groupMembers(graph: Graph, group: Group): Promise<Members>
     $select: 'id,deviceId,displayName',
     $top: '999',
   });
-  const members = await graph
-    .list({ action: `list the members of "${group.name}"`, path }, memberSchema)
-    .catch((error: unknown) => {
-      if (hasStatus(error, 404)) return [];
-      throw error;
-    });
+  const action = `list the members of "${group.name}"`;
+  const members = await graph.listIfAny({ action, path }, memberSchema);
   const devices = new Set<string>();
   const users = new Set<string>();
   for await (const slice of inTurns(members)) {

@@ -9,7 +9,7 @@ import type { GraphWriter } from './graph-writer.js';
 import { optionalIdSchema } from './optional-id.js';
 import { poll } from './poll.js';
 
-export const HEALTH_SCRIPTS = '/beta/deviceManagement/deviceHealthScripts';
+const HEALTH_SCRIPTS = '/beta/deviceManagement/deviceHealthScripts';
 export const MOST_PACKAGES = 200;
 
 const textSchema = z

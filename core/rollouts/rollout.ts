@@ -5,7 +5,7 @@ import { evidenceSchema, verdictSchema } from './health/evidence.js';
 import type { Ring, RolloutSettings } from './settings.js';
 
 /** Why a ring was allowed to open. */
-export const basisSchema = z.enum(['first', 'healthy', 'delay-only', 'override']);
+const basisSchema = z.enum(['first', 'healthy', 'delay-only', 'override']);
 export type Basis = z.infer<typeof basisSchema>;
 
 const openRingSchema = z.object({

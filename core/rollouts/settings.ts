@@ -13,7 +13,7 @@ const timeSchema = z.object({
 });
 export type RingTime = z.infer<typeof timeSchema>;
 
-export const filterSchema = z.object({
+const filterSchema = z.object({
   id: z.string(),
   name: z.string(),
   mode: z.enum(['include', 'exclude']),

@@ -51,8 +51,7 @@ export async function ensureDependencies(
     const notes = circular.map(
       ({ id }) => `It does not depend on ${id} in Intune, because ${id} depends on it.`,
     );
-    const earlier = run.recall('notes', z.array(z.string())) ?? [];
-    await run.leaveNotes([...new Set([...earlier, ...notes])]);
+    await run.leaveNotes(notes);
   }
   const needs = possible(dependencies.needs);
   await providersFor(core, needs);

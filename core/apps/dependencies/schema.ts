@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { installOptionsSchema, installPlanSchema } from '../install-plan.js';
 
 /** A package that must be there first. Which of our apps provides it is settled by the job. */
-export const needSchema = z.object({
+const needSchema = z.object({
   id: z.string(),
   architecture: z.string(),
   scope: z.string(),

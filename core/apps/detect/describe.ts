@@ -1,5 +1,5 @@
+import { asGuid } from '../../packaging/msi/read-msi.js';
 import type { InstallPlan } from '../install-plan.js';
-import { GUID } from './parse.js';
 import { candidates, markerPath } from './places.js';
 import { type Check, type Comparison, PLACEHOLDER, type Rule } from './rule.js';
 
@@ -25,8 +25,7 @@ export function describeRule(rule: Rule, plan: InstallPlan, version: string): st
 }
 
 export function ownProductCode({ identity }: InstallPlan): string | undefined {
-  const [guid] = identity.productCodes.flatMap((code) => GUID.exec(code)?.[1] ?? []);
-  return guid && `{${guid.toUpperCase()}}`;
+  return identity.productCodes.map(asGuid).find(Boolean);
 }
 
 function describeCheck(check: Check, plan: InstallPlan, version: string): string {

@@ -1,8 +1,8 @@
+import { asGuid } from '../../packaging/msi/read-msi.js';
 import { readKey, readPath } from './places.js';
 import { type Check, type Comparison, PLACEHOLDER, type Rule } from './rule.js';
 import { EXAMPLE, Tokens } from './tokens.js';
 
-export const GUID = /^\{?([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\}?$/i;
 const DEEPEST = 10;
 const ORDERINGS = ['>=', '>', '=', '!=', '<', '<='] as const;
 
@@ -94,11 +94,11 @@ function readRegistry(tokens: Tokens): Check {
 
 function readMsi(tokens: Tokens): Check {
   if (tokens.isAtEnd || /^(and|or|\))$/.test(tokens.peek() ?? '')) return { kind: 'msi' };
-  const guid = GUID.exec(tokens.text('a product code'))?.[1];
-  if (!guid) {
+  const code = asGuid(tokens.text('a product code'));
+  if (!code) {
     throw tokens.mistake('a product code is a GUID', 'Leave it out to use that of the manifest.');
   }
-  const product = { kind: 'msi', code: `{${guid.toUpperCase()}}` } as const;
+  const product = { kind: 'msi', code } as const;
   if (tokens.accept('version', 'exists') !== 'version') return product;
   return { ...product, comparison: readComparison(tokens, 'version') };
 }

@@ -18,4 +18,3 @@ export const customDetectionSchema = z.object({
   /** Requirement scripts for "some version is there" and "none is". Unset: the generated ones do. */
   presence: z.object({ present: z.string(), absent: z.string() }).optional(),
 });
-export type CustomDetection = z.infer<typeof customDetectionSchema>;

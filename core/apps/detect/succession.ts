@@ -94,7 +94,7 @@ function nextRelease(version: string): string {
   return `${major}.${minor}.${BigInt(patch) + 1n}`;
 }
 
-function cannotRevert(bad: InstallPlan, good: InstallPlan, fault: string): Problem {
+export function cannotRevert(bad: InstallPlan, good: InstallPlan, fault: string): Problem {
   return new Problem(
     'cannot-revert',
     `${bad.name} ${bad.version} cannot be reverted to ${good.version}: ${fault}.`,

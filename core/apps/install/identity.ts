@@ -1,3 +1,4 @@
+import { asGuid } from '../../packaging/msi/read-msi.js';
 import type { AppIdentity } from '../../powershell/index.js';
 import type { Installer, Manifest, Registration } from '../../winget/manifest.js';
 import { compareVersions } from '../../winget/version.js';
@@ -5,7 +6,6 @@ import type { InstallOptions } from '../install-plan.js';
 import { portableKey } from './portable.js';
 import type { Variant } from './variants.js';
 
-const GUID = /^\{?([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\}?$/i;
 /** Labels that tell WinGet's packages apart, but that no installer registers. */
 const CATALOGUE_LABEL = /\s*\((exe|msi|machine|machine-wide|stable|lts|legacy)\)$/i;
 const ARCHITECTURE_SEGMENT = /\.(x86|x64|arm64|32-?bit|64-?bit)(\.|$)/i;
@@ -56,9 +56,7 @@ function registeredIdentity(
     manifest.installers.some((other) => other.architecture !== architecture);
   return {
     productCodes,
-    upgradeCodes: distinct(
-      (msi ? [msi] : registrations).map((entry) => GUID.exec(entry.upgradeCode ?? '')?.[1]),
-    ).map((code) => `{${code.toUpperCase()}}`),
+    upgradeCodes: distinct((msi ? [msi] : registrations).map((entry) => asGuid(entry.upgradeCode))),
     names,
     publishers: distinct([
       ...registrations.map((entry) => entry.publisher),

@@ -6,9 +6,8 @@ import {
   revertScript,
 } from '../../powershell/index.js';
 import { revertMarker } from '../../powershell/revert-scripts.js';
-import { Problem } from '../../problem.js';
 import { compareVersions } from '../../winget/version.js';
-import { revertRules } from '../detect/succession.js';
+import { cannotRevert, revertRules } from '../detect/succession.js';
 import { type InstallPlan, installPlanSchema } from '../install-plan.js';
 import { LAUNCHER } from '../psadt/layout.js';
 import { unwrapped } from '../psadt/with-psadt.js';
@@ -55,7 +54,8 @@ export function planRevert(bad: InstallPlan, good: InstallPlan): RevertInstall {
     returnCodes: withWrapperCodes(good.returnCodes),
   };
   const byRule = revertRules(bad, good, revertMarker(revert));
-  if (!byRule) verifyDistinct(bad, good);
+  const fault = !byRule && whyAlike(from, to);
+  if (fault) throw cannotRevert(bad, good, fault);
   return {
     installCommand: scriptCommand(REVERT_SCRIPT, good.scope),
     uninstallCommand: good.uninstallCommand,
@@ -84,16 +84,6 @@ function withWrapperCodes(installers: InstallPlan['returnCodes']): InstallPlan['
     if (!codes.some((code) => code.type === type)) codes = withCode(codes, type, usual);
   }
   return withFailedCode(codes);
-}
-
-function verifyDistinct(bad: InstallPlan, good: InstallPlan): void {
-  const fault = whyAlike(bad.identity.version, good.identity.version);
-  if (!fault) return;
-  throw new Problem(
-    'cannot-revert',
-    `${bad.name} ${bad.version} cannot be reverted to ${good.version}: ${fault}.`,
-    'Use "rollback" to point new installs at the earlier version, or roll out a fixed release.',
-  );
 }
 
 function whyAlike(bad: string, good: string): string | undefined {

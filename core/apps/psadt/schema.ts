@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-export const templateSchema = z.object({
+const templateSchema = z.object({
   url: z.string(),
   /** Lower-case hex. */
   sha256: z.string(),

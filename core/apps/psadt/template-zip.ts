@@ -45,7 +45,7 @@ export function tooLarge(): Problem {
   return unusable(`it is too large, past ${sizeText(LARGEST_TEMPLATE)} or ${entries} files`);
 }
 
-export function unusable(fault: string): Problem {
+function unusable(fault: string): Problem {
   return new Problem(
     'psadt-template',
     `The file is not a usable v4 template: ${fault}.`,

@@ -1,14 +1,17 @@
 import { z } from 'zod';
 import type { Rollout } from '../../rollouts/rollout.js';
 
-export const appPayloadSchema = z.object({
+/** A version, and the request that published it. */
+export const versionRefSchema = z.object({ version: z.string(), requestId: z.number() });
+
+const appPayloadSchema = z.object({
   /** A `first` rollout assigns the Install app itself; the others have an app of their own. */
   type: z.enum(['first', 'update', 'revert']),
   trackId: z.number(),
   ringAppId: z.string(),
-  /** The version that it puts on devices, and the request that published it. */
-  to: z.object({ version: z.string(), requestId: z.number() }),
-  from: z.object({ version: z.string(), requestId: z.number() }).optional(),
+  /** The version that it puts on devices. */
+  to: versionRefSchema,
+  from: versionRefSchema.optional(),
 });
 export type AppPayload = z.infer<typeof appPayloadSchema>;
 

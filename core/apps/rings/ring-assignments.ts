@@ -3,6 +3,7 @@ import type { Assignment } from '../../intune/assignments.js';
 import { isDelivering, openRings, type Rollout } from '../../rollouts/rollout.js';
 import { ringTimes } from '../../rollouts/schedule.js';
 import { exclusionsOf, type Ring, type RolloutSettings } from '../../rollouts/settings.js';
+import { usesRestartTimes } from '../../rollouts/templates/verify-settings.js';
 
 /** No device's clock is further behind UTC. */
 const WESTERNMOST_OFFSET = 12 * HOUR;
@@ -61,12 +62,10 @@ function targetsOf({
 function settingsFor(
   ring: Ring,
   openedAt: string,
-  { restartBehaviour }: RolloutSettings,
+  settings: RolloutSettings,
 ): Assignment['settings'] {
   const { available, deadline } = ringTimes(ring, openedAt);
-  const restart = ['basedOnReturnCode', 'force'].includes(restartBehaviour)
-    ? ring.restart
-    : undefined;
+  const restart = usesRestartTimes(settings) ? ring.restart : undefined;
   return {
     '@odata.type': '#microsoft.graph.win32LobAppAssignmentSettings',
     notifications: ring.notifications,

@@ -14,8 +14,6 @@ import { getApp } from '../published-apps.js';
 import { laneOf, payloadOf } from '../rings/payload.js';
 import { getTrack } from '../tracks.js';
 
-export type RevertInstall = z.infer<typeof revertInstallSchema>;
-
 export const revertPlanSchema = z.object({
   trackId: z.number(),
   badRolloutId: z.number(),
@@ -60,7 +58,7 @@ export async function draftRevert(
 }
 
 /** The app's last update, unless something has been sent out since. */
-export async function updateToRevert(db: Db, trackId: number): Promise<Rollout> {
+async function updateToRevert(db: Db, trackId: number): Promise<Rollout> {
   for (const rollout of await rolloutsInLane(db, laneOf(trackId))) {
     const { type } = payloadOf(rollout);
     if (type === 'update') return rollout;

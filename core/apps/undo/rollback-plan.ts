@@ -5,6 +5,7 @@ import type { Engine } from '../../rollouts/engine.js';
 import { compareVersions } from '../../winget/version.js';
 import { installPlanSchema } from '../install-plan.js';
 import { type PublishedApp, versionsOf } from '../published-apps.js';
+import { versionRefSchema } from '../rings/payload.js';
 import type { Track } from '../tracks.js';
 
 export const rollbackPlanSchema = z.object({
@@ -13,7 +14,7 @@ export const rollbackPlanSchema = z.object({
   toId: z.number(),
   install: installPlanSchema,
   /** The later versions, whose assignments move to it. */
-  from: z.array(z.object({ version: z.string(), requestId: z.number() })),
+  from: z.array(versionRefSchema),
   isFromArchive: z.boolean(),
 });
 export type RollbackPlan = z.infer<typeof rollbackPlanSchema>;

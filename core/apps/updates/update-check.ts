@@ -66,8 +66,11 @@ export async function checkTrack(parts: Parts, trackId: number): Promise<void> {
 }
 
 async function hasJobUnderWay({ store }: Parts, track: Track): Promise<boolean> {
-  const { items } = await listJobs(store.db, { states: ['queued', 'running'] });
-  return items.some(({ subject }) => subject === track.packageId);
+  const jobs = await listJobs(store.db, {
+    states: ['queued', 'running'],
+    subject: track.packageId,
+  });
+  return jobs.total > 0;
 }
 
 async function announce(parts: Parts, track: Track, version: string): Promise<void> {

@@ -18,6 +18,7 @@ import { isCorrected, planCorrected } from '../msi-check.js';
 import { withTemplate } from '../psadt/with-psadt.js';
 import { replanInstall, versionClaim } from '../publish-plan.js';
 import { getApp, type PublishedApp } from '../published-apps.js';
+import { versionRefSchema } from '../rings/payload.js';
 import { scopeCautions } from '../scope-caution.js';
 import type { Track } from '../tracks.js';
 import { type Difference, differenceSchema, differences } from './differences.js';
@@ -25,7 +26,7 @@ import { offersOf } from './offers.js';
 
 export const updatePlanSchema = z.object({
   trackId: z.number(),
-  from: z.object({ version: z.string(), requestId: z.number() }),
+  from: versionRefSchema,
   options: installOptionsSchema,
   install: installPlanSchema,
   dependencies: dependenciesSchema.optional(),

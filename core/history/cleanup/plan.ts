@@ -91,7 +91,7 @@ export function unclaimedRollouts(db: Db, now: Date): Ids<'rollouts' | 'timeline
     );
 }
 
-export async function idsOf(query: { execute(): Promise<{ id: number }[]> }): Promise<number[]> {
+async function idsOf(query: { execute(): Promise<{ id: number }[]> }): Promise<number[]> {
   const rows = await query.execute();
   await new Promise(setImmediate);
   return rows.map(({ id }) => id).sort((a, b) => a - b);

@@ -5,7 +5,7 @@ import { Problem } from '../../problem.js';
 import { MOST_RINGS } from '../settings.js';
 import type { SettingsChange } from './change-settings.js';
 
-export const AUTOPATCH_DELAY_DAYS = 2;
+const AUTOPATCH_DELAY_DAYS = 2;
 
 /** The current scheme, then the older one. */
 const KNOWN_SETS = ['windows autopatch', 'modern workplace devices-windows autopatch'];
