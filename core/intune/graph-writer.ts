@@ -4,7 +4,7 @@ import { MINUTE } from '../clock.js';
 import { explain } from '../problem.js';
 import { audit } from '../store/audit.js';
 import type { Store } from '../store/store.js';
-import { ApprovalExchange, type Purpose } from './admin-approval/exchange.js';
+import { ApprovalExchange, type Work } from './admin-approval/exchange.js';
 import { type Call, Graph } from './graph.js';
 import { GraphFailure, hasStatus } from './graph-failure.js';
 import type { Priority } from './pacer.js';
@@ -12,7 +12,7 @@ import type { Priority } from './pacer.js';
 const POST_ATTEMPTS = 5;
 
 /** Whose behalf the writes are on. */
-export interface Attribution extends Purpose {
+export interface Attribution extends Work {
   priority?: Priority;
 }
 
@@ -93,7 +93,7 @@ export class GraphWriter extends Graph {
     return new ApprovalExchange({
       graph: this,
       store: this.store,
-      purpose: this.attribution,
+      work: this.attribution,
       call: { ...write, method },
       repeatable,
       send: (headers, mayRepeat) => this.sendAudited({ ...write, headers }, method, mayRepeat),

@@ -55,7 +55,7 @@ export async function recordSetback(
   await saveApplied(tx, id, { ...applied, failure: { why, count, retryAt, revision, alerted } });
   if (kind === 'failure') await forgetOutcomes(tx, rolloutOwner(id));
   if (isNews) await raiseAlert(tx, channels, id, { kind: 'not-applied', why });
-  if (isNews || why.cause !== last?.why.cause) await refreshAll(tx, id);
+  if (isNews || why.cause !== last?.why.cause) await refreshCardsAndAlerts(tx, id);
 }
 
 /** Records that Intune has taken this revision. Days of waiting for it were no evaluation. */
@@ -85,7 +85,7 @@ export async function askIntuneAgain(tx: Tx, rollout: Rollout, actor: Actor): Pr
   await audit(tx, { actor, action: 'rollout.retried', subject, requestId: id });
 }
 
-export async function refreshAll(tx: Tx, id: number): Promise<void> {
+export async function refreshCardsAndAlerts(tx: Tx, id: number): Promise<void> {
   await refreshCards(tx, `request:${id}`);
   await refreshAlerts(tx, id);
 }

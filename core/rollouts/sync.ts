@@ -15,7 +15,7 @@ import { decisionsIn, rolloutsToApply, saveApplied } from './rollouts.js';
 import {
   recordRecovery,
   recordSetback,
-  refreshAll,
+  refreshCardsAndAlerts,
   rolloutOwner,
   stopUnderWay,
 } from './setbacks.js';
@@ -86,7 +86,7 @@ export class Sync {
         // A newer decision may want the very writes that are still waiting.
         if (await isCurrent(tx.db)) await dropHeldWrites(tx, rolloutOwner(id));
         await closeAlerts(tx, id, ['not-applied'], 'Intune has now taken the change');
-        await refreshAll(tx, id);
+        await refreshCardsAndAlerts(tx, id);
       });
     } catch (error) {
       if (lease.signal.aborted || error instanceof Interruption) throw error;

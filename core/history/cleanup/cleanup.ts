@@ -8,7 +8,7 @@ import type { Actor } from '../../store/audit.js';
 import { readSetting, writeSetting } from '../../store/settings.js';
 import type { Store, Tx } from '../../store/store.js';
 import { inBatches } from '../batches.js';
-import { doom, filesLeftOver, filesOf, freeDoomed, type StoredFile } from './files.js';
+import { filesLeftOver, filesOf, markForRemoval, removeMarked, type StoredFile } from './files.js';
 import { type CleanupPlan, type LanePlan, planCleanup, rolloutsIn } from './plan.js';
 import { removeJobs, removeRollouts } from './remove.js';
 
@@ -66,18 +66,18 @@ export async function runCleanup(
   const plan = await planCleanup(store.db, clock.now());
   const planned = plan.jobs.filter((id) => shown.jobs.has(id));
   const stored = await filesOf(core, planned);
-  const doomed = await filesLeftOver(core);
+  const marked = await filesLeftOver(core);
 
   let jobs = 0;
   for await (const batch of inBatches(planned)) {
     jobs += await store.write(async (tx) => {
       const removed = new Set(await removeJobs(tx, batch, person));
       const theirs = stored.filter(({ jobId }) => removed.has(jobId));
-      await doom(
+      await markForRemoval(
         tx,
         theirs.map(({ key }) => key),
       );
-      doomed.push(...theirs);
+      marked.push(...theirs);
       return removed.size;
     });
   }
@@ -86,14 +86,14 @@ export async function runCleanup(
     const ids = lane.rollouts.filter((id) => shown.rollouts.has(id));
     rollouts += await clearLane(store, { ...lane, rollouts: ids }, person);
   }
-  const gone = await freeDoomed(core);
-  const freed = doomed.filter(({ key }) => gone.has(key));
+  const gone = await removeMarked(core);
+  const freed = marked.filter(({ key }) => gone.has(key));
   return {
     jobs,
     rollouts,
     ...totalOf(freed),
     skipped: shown.jobs.size + shown.rollouts.size - jobs - rollouts,
-    filesLeft: doomed.length - freed.length,
+    filesLeft: marked.length - freed.length,
   };
 }
 

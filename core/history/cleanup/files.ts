@@ -42,18 +42,18 @@ export async function filesOf({ store, files }: Core, jobIds: number[]): Promise
 }
 
 export async function filesLeftOver({ store, files }: Core): Promise<StoredFile[]> {
-  const keys = (await doomedKeys(store.db)).map((key) => ({ jobId: 0, key }));
+  const keys = (await markedKeys(store.db)).map((key) => ({ jobId: 0, key }));
   return present(files, keys);
 }
 
-export async function doom(tx: Tx, keys: string[]): Promise<void> {
-  if (keys.length > 0) await writeSetting(tx, SETTING, [...(await doomedKeys(tx.db)), ...keys]);
+export async function markForRemoval(tx: Tx, keys: string[]): Promise<void> {
+  if (keys.length > 0) await writeSetting(tx, SETTING, [...(await markedKeys(tx.db)), ...keys]);
 }
 
 /** Gives the keys that are now gone. Those that could not be removed wait for the next cleanup. */
-export async function freeDoomed({ store, files, log }: Core): Promise<Set<string>> {
+export async function removeMarked({ store, files, log }: Core): Promise<Set<string>> {
   const freed = new Set<string>();
-  for (const key of await doomedKeys(store.db)) {
+  for (const key of await markedKeys(store.db)) {
     try {
       await files.remove(key);
       freed.add(key);
@@ -62,13 +62,13 @@ export async function freeDoomed({ store, files, log }: Core): Promise<Set<strin
     }
   }
   await store.write(async (tx) => {
-    const left = (await doomedKeys(tx.db)).filter((key) => !freed.has(key));
+    const left = (await markedKeys(tx.db)).filter((key) => !freed.has(key));
     await writeSetting(tx, SETTING, left.length > 0 ? left : undefined);
   });
   return freed;
 }
 
-async function doomedKeys(db: Db): Promise<string[]> {
+async function markedKeys(db: Db): Promise<string[]> {
   return (await readSetting(db, SETTING, keysSchema)) ?? [];
 }
 

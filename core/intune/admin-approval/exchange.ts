@@ -17,8 +17,8 @@ import {
 
 const ASK_ATTEMPTS = 3;
 
-/** The work that writes are part of. */
-export interface Purpose extends Pick<AuditEntry, 'actor' | 'subject' | 'requestId'> {
+/** What writes are part of. */
+export interface Work extends Pick<AuditEntry, 'actor' | 'subject' | 'requestId'> {
   /** Names the work, such as `job:4`, for as long as it waits for approvals. */
   owner: string;
   revision?: number;
@@ -31,7 +31,7 @@ export interface Purpose extends Pick<AuditEntry, 'actor' | 'subject' | 'request
 interface ExchangeParts {
   graph: Graph;
   store: Store;
-  purpose: Purpose;
+  work: Work;
   call: Call;
   repeatable: boolean;
   send(headers: Record<string, string>, repeatable: boolean): Promise<string>;
@@ -50,10 +50,10 @@ export class ApprovalExchange {
 
   /** Gives Graph's answer, or throws `HeldForApproval`. */
   async write(): Promise<string> {
-    const { store, purpose, repeatable, call } = this.parts;
+    const { store, work, repeatable, call } = this.parts;
     const held = await findHeldWrite(store.db, this.digest);
     if (held && !held.outcome) return this.resume(held);
-    const isOwn = held?.owner === purpose.owner && held.revision === (purpose.revision ?? 0);
+    const isOwn = held?.owner === work.owner && held.revision === (work.revision ?? 0);
     const outcome = isOwn ? held.outcome : undefined;
     if (outcome?.kind === 'denied') throw denied(call.action, held?.code, outcome.status);
     if (outcome?.kind === 'failed') throw new GraphFailure(outcome.message, outcome);
@@ -77,8 +77,8 @@ export class ApprovalExchange {
 
   /** Asking makes a request in Intune, so like a create it is never repeated blindly. */
   private async ask(reference: string): Promise<string> {
-    const { graph, store, purpose, call, send, repeatable } = this.parts;
-    const text = await justification(store.db, { ...purpose, action: call.action, reference });
+    const { graph, store, work, call, send, repeatable } = this.parts;
+    const text = await justification(store.db, { ...work, action: call.action, reference });
     for (let attempt = 1; ; attempt++) {
       try {
         const answer = await send({ [JUSTIFICATION_HEADER]: text }, false);
@@ -115,8 +115,8 @@ export class ApprovalExchange {
   }
 
   private async resend(reference: string, code: string): Promise<string> {
-    const { graph, store, purpose, send, repeatable } = this.parts;
-    if (purpose.verifyWanted) await store.write(purpose.verifyWanted);
+    const { graph, store, work, send, repeatable } = this.parts;
+    if (work.verifyWanted) await store.write(work.verifyWanted);
     let answer: string;
     try {
       answer = await send({ [CODE_HEADER]: code }, repeatable);
@@ -153,8 +153,8 @@ export class ApprovalExchange {
     state: Pick<HeldWrite, 'reference' | 'code' | 'outcome'>,
     auditAction?: string,
   ): Promise<void> {
-    const { store, purpose, call } = this.parts;
-    const { actor, subject, requestId, owner, revision = 0 } = purpose;
+    const { store, work, call } = this.parts;
+    const { actor, subject, requestId, owner, revision = 0 } = work;
     const target = `${call.method} ${call.path}`;
     return store.write(async (tx) => {
       const held = { ...state, owner, revision, subject, requestId, target, triedAt: tx.now };
