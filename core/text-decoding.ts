@@ -15,6 +15,15 @@ export function decodeText(bytes: Uint8Array): string {
   return iconv.decode(buffer, encoding);
 }
 
+/** As `decodeText`, but a few stray bytes do not turn a UTF-8 file into Windows-1252. */
+export function decodeDamagedText(bytes: Uint8Array): string {
+  if (isUtf8(bytes) || bytes.includes(0)) return decodeText(bytes);
+  const text = new TextDecoder().decode(bytes);
+  const beyondAscii = text.replace(/\p{ASCII}+/gu, '');
+  const sound = beyondAscii.replaceAll('\uFFFD', '');
+  return sound.length * 2 >= beyondAscii.length ? text : decodeText(bytes);
+}
+
 function markedEncoding(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   // The UTF-32 LE mark begins with the UTF-16 LE one, so it is tried first.

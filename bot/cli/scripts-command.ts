@@ -2,6 +2,7 @@ import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Problem, systemErrorCode } from '../../core/problem.js';
 import { buildRecipe, isRecipeScript } from '../../core/remediations/recipes/index.js';
+import { FILE_NAMES } from '../../core/remediations/script-set.js';
 
 /** Writes a recipe's scripts, for reading, for a trial on a device, or for signing. */
 export async function runScripts(
@@ -11,10 +12,10 @@ export async function runScripts(
 ): Promise<void> {
   const built = buildRecipe(name, pairs);
   const files = Object.entries({
-    'detect.ps1': built.detection,
-    'remediate.ps1': built.remediation,
-    'undo-detect.ps1': built.undo?.detection,
-    'undo-remediate.ps1': built.undo?.remediation,
+    [FILE_NAMES.detection]: built.detection,
+    [FILE_NAMES.remediation]: built.remediation,
+    [FILE_NAMES['undo-detection']]: built.undo?.detection,
+    [FILE_NAMES['undo-remediation']]: built.undo?.remediation,
   });
   try {
     await mkdir(options.out, { recursive: true });

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { type Dispatcher, request } from 'undici';
-import { type Clock, MINUTE, SECOND } from '../clock.js';
+import { retryAfterMilliseconds } from '../backoff.js';
+import { type Clock, MINUTE } from '../clock.js';
 import { Problem, systemErrorCode } from '../problem.js';
 import { isPassingStatus, PassingFault } from '../retry.js';
 import { gather } from './gather.js';
@@ -55,7 +56,9 @@ export async function requestFile(
     // Another part, a part of another file, or a refusal to give parts.
     if (resume && RANGE_TROUBLE.has(statusCode)) return requestFile(address, connection);
     if (isPassingStatus(statusCode)) {
-      const retryAfter = waitAskedFor(first(headers['retry-after']), connection.clock);
+      // A time that has already come leaves the wait to the backoff.
+      const retryAfter =
+        retryAfterMilliseconds(first(headers['retry-after']), connection.clock.now()) || undefined;
       throw new PassingFault(`${host} answered HTTP ${statusCode}`, { retryAfter });
     }
     const location = first(headers.location);
@@ -143,14 +146,6 @@ function webUrl(address: string, base?: URL): URL | undefined {
   if (!URL.canParse(address, base?.href)) return undefined;
   const url = new URL(address, base);
   return url.protocol === 'http:' || url.protocol === 'https:' ? url : undefined;
-}
-
-/** Retry-After is either seconds or a date. */
-function waitAskedFor(header: string | undefined, clock: Clock): number | undefined {
-  if (!header) return undefined;
-  if (/^\d+$/.test(header)) return Number(header) * SECOND;
-  const wait = Date.parse(header) - clock.now().getTime();
-  return wait > 0 ? wait : undefined;
 }
 
 function first(header: string | string[] | undefined): string | undefined {

@@ -5,8 +5,7 @@ import { damagedPackage } from './damaged-package.js';
 import { quoted, windowsName } from './entry-names.js';
 import { CHUNK_BYTES, explainFileError, withWorkFolder, writeChunks } from './files.js';
 import type { PackageInfo } from './package-info.js';
-import { decryptPayload } from './payload-decryption.js';
-import { listZip } from './zip-reader.js';
+import { openPayload } from './payload-decryption.js';
 
 export interface ExtractOptions {
   read: (offset: number, length: number) => Promise<Buffer>;
@@ -28,15 +27,12 @@ export async function extractFromPayload(options: ExtractOptions): Promise<void>
 
 async function extractOne(options: ExtractOptions, work: string): Promise<void> {
   const { info, name, to, signal } = options;
-  const innerZip = join(work, 'content.zip');
   const payload = { size: info.sizeEncrypted, read: () => storedChunks(options) };
-  await decryptPayload(payload, info, innerZip, { signal });
-  const entries = await listZip(innerZip);
-  if (!entries) throw damagedPackage('its decrypted content is not a zip');
+  const entries = await openPayload(payload, info, work, { signal });
   const entry = entries.find((one) => !one.folder && windowsName(one.name) === windowsName(name));
   if (!entry) throw damagedPackage(`it does not hold ${quoted(name)}`);
   const draft = join(work, 'entry');
-  await writeChunks(draft, untilAborted(entry.read(), signal));
+  await writeChunks(draft, abortable(entry.read(), signal));
   await rename(draft, to);
 }
 
@@ -50,7 +46,7 @@ async function* storedChunks({ read, info }: ExtractOptions): AsyncGenerator<Buf
   }
 }
 
-async function* untilAborted(
+async function* abortable(
   chunks: AsyncIterable<Buffer>,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<Buffer> {

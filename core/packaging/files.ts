@@ -50,7 +50,7 @@ export async function* scanFile(path: string, length: number): AsyncGenerator<Bu
 }
 
 /** Keeps a failure from ending the process while nobody is awaiting it yet. */
-export function awaitedLater<T>(work: Promise<T>): Promise<T> {
+function awaitedLater<T>(work: Promise<T>): Promise<T> {
   work.catch(() => undefined);
   return work;
 }

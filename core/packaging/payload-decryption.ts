@@ -1,23 +1,28 @@
 import { createDecipheriv, createHash, createHmac } from 'node:crypto';
+import { join } from 'node:path';
 import { noteSpent } from '../spent-buffers.js';
 import { damagedPackage } from './damaged-package.js';
 import { writeChunks } from './files.js';
 import { CIPHER, HEADER_BYTES, MAC_BYTES } from './format.js';
 import type { PackageInfo } from './package-info.js';
 import { progressCounter, type Watch } from './progress.js';
-import type { ZipEntry } from './zip-reader.js';
+import { listZip, type ZipEntry } from './zip-reader.js';
 
 const WRONG_SIZE = 'its content is not the size that Detection.xml gives';
 
-/** Writes the inner zip to `to`. Nothing in that file can be trusted until this has returned. */
-export async function decryptPayload(
+/** Verifies and decrypts a payload into the folder `work`, from where its entries are then read. */
+export async function openPayload(
   payload: Pick<ZipEntry, 'size' | 'read'>,
   info: PackageInfo,
-  to: string,
+  work: string,
   watch: Watch,
-): Promise<void> {
+): Promise<ZipEntry[]> {
   if (payload.size !== info.sizeEncrypted) throw damagedPackage(WRONG_SIZE);
-  await writeChunks(to, decrypted(payload.read(), info, progressCounter(payload.size, watch)));
+  const zip = join(work, 'content.zip');
+  await writeChunks(zip, decrypted(payload.read(), info, progressCounter(payload.size, watch)));
+  const entries = await listZip(zip);
+  if (!entries) throw damagedPackage('its decrypted content is not a zip');
+  return entries;
 }
 
 async function* decrypted(

@@ -1,6 +1,6 @@
 import { access, constants } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Problem } from '../problem.js';
 import { damagedPackage } from './damaged-package.js';
@@ -14,7 +14,7 @@ import {
   withWorkFolder,
 } from './files.js';
 import { CONTENTS_FOLDER, DETECTION_ENTRY } from './format.js';
-import { decryptPayload } from './payload-decryption.js';
+import { openPayload } from './payload-decryption.js';
 import { stretchOf, type Watch } from './progress.js';
 import { listZip, type ZipEntry } from './zip-reader.js';
 
@@ -59,10 +59,7 @@ async function unpack(options: UnpackOptions): Promise<Unpacked> {
   }
   const out = resolve(options.out);
   return withWorkFolder(await workPlace(out), async (work) => {
-    const innerZip = join(work, 'content.zip');
-    await decryptPayload(payload, info, innerZip, stretchOf(options, 0, DECRYPTION_SHARE));
-    const entries = await listZip(innerZip);
-    if (!entries) throw damagedPackage('its decrypted content is not a zip');
+    const entries = await openPayload(payload, info, work, stretchOf(options, 0, DECRYPTION_SHARE));
     const extracted = await extract(entries, out, stretchOf(options, DECRYPTION_SHARE, 1));
     return { setupFile: info.setupFile, ...extracted };
   });

@@ -2,10 +2,10 @@ import { Ambiguity } from '../ambiguity.js';
 import type { RunState } from '../intune/health-scripts.js';
 import { nearest } from '../nearest.js';
 import { isDelivering } from '../rollouts/rollout.js';
-import { rolloutsInLane } from '../rollouts/rollouts.js';
 import type { Db } from '../store/schema.js';
+import { rolloutsOf } from './lane.js';
 import { listOwnPackages, type Package, planOf, savedResults } from './packages.js';
-import { keyOf, laneOf, payloadOf } from './payload.js';
+import { keyOf, payloadOf } from './payload.js';
 import type { RemediationPlan } from './plan.js';
 
 export interface Version extends Package {
@@ -52,7 +52,7 @@ export async function resolveName(db: Db, typed: string): Promise<string> {
 
 export async function resolveRemediation(db: Db, typed: string): Promise<Remediation> {
   const name = await resolveName(db, typed);
-  const assigned = (await rolloutsInLane(db, laneOf(name)))
+  const assigned = (await rolloutsOf(db, name))
     .filter((rollout) => isDelivering(rollout) && rollout.progress.rings.length > 0)
     .map((rollout) => payloadOf(rollout).packageId);
   const all: Version[] = [];

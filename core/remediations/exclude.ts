@@ -37,7 +37,7 @@ export async function excludeGroup(
       );
     }
     const rollouts = await rolloutsOf(tx.db, name);
-    const [rollout] = whatCounts(rollouts);
+    const [rollout] = affectedRollouts(rollouts);
     if (!rollout) throw new Error(`${name} has no rollout`);
     await addExclusion(tx, name, { ...group, by: actor.name });
     const revision = rollout.revision + 1;
@@ -61,13 +61,13 @@ export async function excludeGroup(
 }
 
 /** With nothing assigned, it is the last rollout that a restore or an undo would follow. */
-function whatCounts(rollouts: Rollout[]): Rollout[] {
+function affectedRollouts(rollouts: Rollout[]): Rollout[] {
   return rollouts.some(isDelivering) ? rollouts.filter(isDelivering) : rollouts.slice(0, 1);
 }
 
 async function verifyEffective(engine: Engine, name: string, group: Group): Promise<number> {
   const { store, graph, directory } = engine;
-  const rings = whatCounts(await rolloutsOf(store.db, name)).flatMap(
+  const rings = affectedRollouts(await rolloutsOf(store.db, name)).flatMap(
     ({ settings }) => settings.rings,
   );
   const others = (await survey(store.db, graph, name)).flatMap(othersInclusions);

@@ -5,6 +5,9 @@ import { groupMembers, type Members } from '../intune/group-members.js';
 
 export type Kind = 'devices' | 'users';
 
+/** Intune's names for its two built-in targets. */
+export const EVERYONE: Record<Kind, string> = { devices: 'All Devices', users: 'All Users' };
+
 /** Reads each group once, for one decision. */
 export class GroupKinds {
   private readonly graph: Graph;
@@ -17,7 +20,7 @@ export class GroupKinds {
   /** Such as `"Pilot" holds devices and "Staff" holds users`. Undefined when they are all alike. */
   async mixture(groups: Group[], everyone: Kind[] = []): Promise<string | undefined> {
     const holder: Partial<Record<Kind, string>> = {};
-    for (const kind of everyone) holder[kind] = kind === 'devices' ? 'All Devices' : 'All Users';
+    for (const kind of everyone) holder[kind] = EVERYONE[kind];
     for (const group of groups) {
       const { devices, users } = await this.membersOf(group);
       if (devices.size > 0 && users.size > 0) return `"${group.name}" holds both users and devices`;

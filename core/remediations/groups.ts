@@ -1,7 +1,7 @@
 import type { Directory, Group } from '../intune/directory.js';
 import type { ScriptAssignment } from '../intune/health-scripts.js';
 import type { Ring } from '../rollouts/settings.js';
-import type { Kind } from './group-kinds.js';
+import { EVERYONE, type Kind } from './group-kinds.js';
 
 export function hasGroup(groups: Group[], { id }: { id: string }): boolean {
   return groups.some((group) => group.id.toLowerCase() === id.toLowerCase());
@@ -43,7 +43,7 @@ export async function targetNames(
   assignments: ScriptAssignment[],
 ): Promise<string[]> {
   return [
-    ...everyoneAmong(assignments).map((kind) => (kind === 'devices' ? 'All Devices' : 'All Users')),
+    ...everyoneAmong(assignments).map((kind) => EVERYONE[kind]),
     ...(await surviving(directory, groupIdsIn(assignments))).map(({ name }) => name),
   ];
 }

@@ -3,7 +3,7 @@ import { groupSchema } from '../intune/directory.js';
 import type { Rollout } from '../rollouts/rollout.js';
 import { scheduleSchema } from './schedule.js';
 
-export const remediationPayloadSchema = z.object({
+const remediationPayloadSchema = z.object({
   type: z.enum(['deploy', 'restore', 'undo']),
   name: z.string(),
   /** The version that it assigns, or undoes. */

@@ -2,17 +2,10 @@
 import { structuredPatch } from 'diff';
 import { decodeText } from '../text-decoding.js';
 import type { RemediationPlan } from './plan.js';
-import type { ScriptRole } from './team-scripts.js';
+import { FILE_NAMES, type ScriptRole } from './script-set.js';
 
 /** Scripts further apart than this many lines are easier to read whole. */
 const MOST_EDITS = 2_000;
-
-const FILE_NAMES: Record<ScriptRole, string> = {
-  detection: 'detect.ps1',
-  remediation: 'remediate.ps1',
-  'undo-detection': 'undo-detect.ps1',
-  'undo-remediation': 'undo-remediate.ps1',
-};
 
 export interface PlanScript {
   role: ScriptRole;

@@ -6,8 +6,7 @@ import { findingSchema } from './lint/finding-schema.js';
 import { scheduleSchema } from './schedule.js';
 
 /** Each script is the base64 of exactly the bytes that are uploaded. */
-export const pairSchema = z.object({ detection: z.base64(), remediation: z.base64().optional() });
-export type Pair = z.infer<typeof pairSchema>;
+const pairSchema = z.object({ detection: z.base64(), remediation: z.base64().optional() });
 
 /** Everything about one package: a version, or the undo pair of one. */
 export const remediationPlanSchema = z.object({

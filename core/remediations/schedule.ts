@@ -1,6 +1,11 @@
 import { z } from 'zod';
-import { DAY, later } from '../clock.js';
+import { DAY, HOUR, later } from '../clock.js';
 import { Problem } from '../problem.js';
+
+/** Devices fetch policy this often. */
+export const POLICY_HOURS = 8;
+/** No device's clock is further behind UTC. */
+export const WESTERNMOST_OFFSET = 12 * HOUR;
 
 const interval = z.int().min(1).max(23);
 const at = { time: z.string().regex(/^([01]\d|2[0-3]):[0-5]\d$/), useUtc: z.boolean() };

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { Problem } from '../problem.js';
-import { decodeText } from '../text-decoding.js';
+import { decodeDamagedText } from '../text-decoding.js';
 
 export interface PreparedScript {
   /** For cards and diffs. */
@@ -38,17 +38,8 @@ export function prepareScript(
   return { text, upload: isAscii(utf8) ? utf8 : Buffer.from(BOM + text), isSigned: false };
 }
 
-/** As `decodeText`, but a few stray bytes do not turn a UTF-8 file into Windows-1252. */
-export function decodeSaved(bytes: Uint8Array): string {
-  if (isUtf8(bytes) || bytes.includes(0)) return decodeText(bytes);
-  const text = new TextDecoder().decode(bytes);
-  const beyondAscii = text.replace(/\p{ASCII}+/gu, '');
-  const sound = beyondAscii.replaceAll('\uFFFD', '');
-  return sound.length * 2 >= beyondAscii.length ? text : decodeText(bytes);
-}
-
 function readText(name: string, bytes: Uint8Array): string {
-  const text = decodeSaved(bytes).replace(/^\uFEFF+/, '');
+  const text = decodeDamagedText(bytes).replace(/^\uFEFF+/, '');
   if (text.trim() === '') {
     throw new Problem('script-empty', `${name} is empty.`, 'Save the script, then send it again.');
   }

@@ -49,3 +49,14 @@ export class UnknownPackage extends Problem {
     this.candidates = candidates;
   }
 }
+
+/** Drops the other fields of a manifest or a listing. */
+export function summaryOf({
+  id,
+  name,
+  publisher,
+  version,
+  description,
+}: PackageSummary): PackageSummary {
+  return { id, name, publisher, version, description };
+}

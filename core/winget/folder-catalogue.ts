@@ -1,15 +1,16 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import pLimit from 'p-limit';
+import { MINUTE, SECOND } from '../clock.js';
 import { Problem } from '../problem.js';
+import { within } from '../timeout.js';
 import type { Catalogue, SearchPage, SourceStatus } from './catalogue.js';
 import type { Manifest } from './manifest.js';
 import { ManifestTree } from './manifest-tree.js';
 import { type Listing, SearchIndex } from './search-index.js';
 import { pickVersion, type VersionFolder, versionNames } from './version-folder.js';
 
-const INDEX_LIFETIME_MS = 60_000;
+const INDEX_LIFETIME = MINUTE;
 /** After this long, a search is answered from the old index while the new one is finished. */
-const REFRESH_PATIENCE_MS = 1_500;
+const REFRESH_PATIENCE = 1.5 * SECOND;
 const PARALLEL_READS = 8;
 
 interface Snapshot {
@@ -68,15 +69,12 @@ export class FolderCatalogue implements Catalogue {
 
   private async index(): Promise<SearchIndex> {
     const { snapshot } = this;
-    if (snapshot && Date.now() - snapshot.builtAt < INDEX_LIFETIME_MS) return snapshot.index;
+    if (snapshot && Date.now() - snapshot.builtAt < INDEX_LIFETIME) return snapshot.index;
     this.building ??= this.buildIndex().finally(() => {
       this.building = undefined;
     });
     if (!snapshot) return this.building;
-    return Promise.race([
-      this.building,
-      delay(REFRESH_PATIENCE_MS, snapshot.index, { ref: false }),
-    ]);
+    return (await within(REFRESH_PATIENCE, this.building)) ?? snapshot.index;
   }
 
   private async buildIndex(): Promise<SearchIndex> {

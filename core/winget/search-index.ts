@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import MiniSearch, { type Query, type SearchOptions } from 'minisearch';
-import { type PackageSummary, type SearchPage, UnknownPackage } from './catalogue.js';
+import { type PackageSummary, type SearchPage, summaryOf, UnknownPackage } from './catalogue.js';
 import { POPULAR_IDS } from './popular.js';
 
 export interface Listing extends PackageSummary {
@@ -74,7 +74,7 @@ export class SearchIndex {
     }
     return {
       total: found.length,
-      packages: found.slice(page.offset, page.offset + page.limit).map(summarise),
+      packages: found.slice(page.offset, page.offset + page.limit).map(summaryOf),
       isPopular: popular.length > 0,
     };
   }
@@ -97,7 +97,7 @@ export class SearchIndex {
       best
         ? `Did you mean ${best.id}? For example: show ${best.id}`
         : 'Look for it by a word from its name. For example: search editor',
-      near.slice(0, CANDIDATES).map(summarise),
+      near.slice(0, CANDIDATES).map(summaryOf),
     );
   }
 
@@ -196,17 +196,13 @@ function ambiguous(typed: string, listings: Listing[]): UnknownPackage {
   return new UnknownPackage(
     `${listings.length} packages are called "${typed}".`,
     `Use the id of the one you mean. For example: show ${candidates[0]?.id}`,
-    candidates.map(summarise),
+    candidates.map(summaryOf),
   );
 }
 
 /** Sub-packages for languages and channels share the main package's name, and extend its id. */
 function mainFirst(listings: Listing[]): Listing[] {
   return listings.toSorted((a, b) => a.id.length - b.id.length);
-}
-
-function summarise({ id, name, publisher, version, description }: Listing): PackageSummary {
-  return { id, name, publisher, version, description };
 }
 
 /** Lower case without accents, as people type. */

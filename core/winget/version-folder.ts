@@ -13,7 +13,7 @@ export interface VersionFolder {
   files: string[];
 }
 
-export const YAML_FILE = /\.ya?ml$/i;
+const YAML_FILE = /\.ya?ml$/i;
 
 /** Sub-packages sit beside versions and can look like them; only a version holds YAML itself. */
 export function asVersionFolder(path: string[], fileNames: string[]): VersionFolder | undefined {

@@ -17,9 +17,9 @@ import { fitToSchedule, lastRunAt } from '../rings/timing.js';
 import { parseSchedule, type Schedule } from '../schedule.js';
 import { definitionOf } from '../upload.js';
 import { findingsOn, verifyNoErrors } from './lint-plan.js';
-import { verifyExclusionsWork } from './mirror.js';
 import { readSource, type SourceAsk } from './source.js';
 import { chooseRings, resolveGroups, type TargetAsk, withoutExcluded } from './targets.js';
+import { verifyExclusionsWork } from './verify-exclusions.js';
 
 const FURTHEST_RUN = 300 * DAY;
 

@@ -4,13 +4,8 @@ import { Problem } from '../../problem.js';
 import type { RemediationPlan } from '../plan.js';
 import { buildRecipe, RECIPES } from '../recipes/index.js';
 import { prepareScript } from '../script-bytes.js';
-import {
-  readTeamScripts,
-  type ScriptRole,
-  type TeamScript,
-  teamScriptNames,
-  withRoles,
-} from '../team-scripts.js';
+import { type ScriptRole, type TeamScript, withRoles } from '../script-set.js';
+import { readTeamScripts, teamScriptNames } from '../team-scripts.js';
 
 const TEAM_SCHEDULE = 'daily 12:00';
 const LONGEST_PURPOSE = 500;

@@ -1,9 +1,9 @@
 import type { Core } from '../../core.js';
 import { type DeviceRecord, resolveDevice } from '../../intune/device-lookup.js';
 import { isDelivering, type Rollout } from '../../rollouts/rollout.js';
-import { rolloutsInLane } from '../../rollouts/rollouts.js';
 import { resolveRemediation, type Version } from '../deployed.js';
-import { laneOf, payloadOf } from '../payload.js';
+import { rolloutsOf } from '../lane.js';
+import { payloadOf } from '../payload.js';
 import type { DeviceResult } from '../report/device-result.js';
 import { readReport } from '../report/report.js';
 import { type Check, checksOn } from './check.js';
@@ -78,7 +78,7 @@ async function ringOf(
   version: Version,
   device: DeviceRecord,
 ): Promise<{ assignedAt?: string; obstacle?: Check } | undefined> {
-  const rollout = (await rolloutsInLane(core.store.db, laneOf(version.name)))
+  const rollout = (await rolloutsOf(core.store.db, version.name))
     .filter(isDelivering)
     .find((one) => payloadOf(one).packageId === version.requestId);
   if (!rollout) return undefined;

@@ -3,13 +3,12 @@ import { z } from 'zod';
 import { DAY, HOUR } from '../../clock.js';
 import type { ScriptAssignment } from '../../intune/health-scripts.js';
 import type { DeviceResult } from '../report/device-result.js';
+import { POLICY_HOURS, WESTERNMOST_OFFSET } from '../schedule.js';
 import { type Check, checksOn, span } from './check.js';
 
-const POLICY_DELAY = 8 * HOUR;
+const POLICY_DELAY = POLICY_HOURS * HOUR;
 const UNCHANGED_DELAY = 7 * DAY;
 const UPLOAD_DELAY = 2 * HOUR;
-/** The device's zone is unknown, so a local time has surely passed only this long after UTC's. */
-const LATEST_ZONE = 12 * HOUR;
 const READ_LOGS = `Attach the device's HealthScripts.log and AgentExecutor.log to "remediation logs".`;
 
 const scheduleSchema = z.object({
@@ -42,7 +41,7 @@ export function timingOf({ runSchedule }: ScriptAssignment): Timing | undefined 
   if (!time) return { text: every('hour'), period: interval * HOUR, notBefore: 0 };
   const at = `at ${time.slice(0, 5)} ${useUtc ? 'UTC' : 'local time'}`;
   if (!date) return { text: `${every('day')} ${at}`, period: interval * DAY, notBefore: 0 };
-  const notBefore = Date.parse(`${date}T${time.slice(0, 5)}Z`) + (useUtc ? 0 : LATEST_ZONE);
+  const notBefore = Date.parse(`${date}T${time.slice(0, 5)}Z`) + (useUtc ? 0 : WESTERNMOST_OFFSET);
   return { text: `Once, on ${date} ${at}`, period: 0, notBefore };
 }
 

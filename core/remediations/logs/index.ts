@@ -1,5 +1,5 @@
 import { Problem } from '../../problem.js';
-import { decodeSaved } from '../script-bytes.js';
+import { decodeDamagedText } from '../../text-decoding.js';
 import { agentRuns } from './agent-runs.js';
 import { isZip, type LogFile, logsInZip, MOST_LOG_BYTES, tooLarge } from './archive.js';
 import { type Entry, parseEntries } from './entries.js';
@@ -30,7 +30,7 @@ export async function readLogs(files: LogFile[]): Promise<LogReading> {
     for await (const { name, bytes } of isZip(file.bytes) ? logsInZip(file, room) : [file]) {
       room -= bytes.length;
       if (room < 0) throw tooLarge();
-      const { entries, damaged } = parseEntries(decodeSaved(bytes));
+      const { entries, damaged } = parseEntries(decodeDamagedText(bytes));
       for (const entry of entries) {
         // The main log repeats lines of the other two, whose own copy says more by where it is.
         const key = keyOf(entry);

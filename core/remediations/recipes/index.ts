@@ -31,13 +31,9 @@ const DEFINITIONS: readonly RecipeDefinition[] = [
 
 export const RECIPES: readonly Recipe[] = DEFINITIONS;
 
-export function findRecipe(name: string): Recipe {
-  return findDefinition(name);
-}
-
 /** A recipe's scripts for the given `name=value` pairs. The same input gives the same text. */
 export function buildRecipe(name: string, pairs: readonly string[]): BuiltRecipe {
-  const recipe = findDefinition(name);
+  const recipe = findRecipe(name);
   const values = readValues(recipe, pairs);
   const { runAs = recipe.runAs, settings, warnings = [], notes = [] } = recipe.prepare(values);
   const given = recipe.parameters.map((one) => [settingName(one), literal(one, values[one.name])]);
@@ -68,7 +64,7 @@ export function buildRecipe(name: string, pairs: readonly string[]): BuiltRecipe
   };
 }
 
-function findDefinition(name: string): RecipeDefinition {
+export function findRecipe(name: string): RecipeDefinition {
   const found = DEFINITIONS.find((recipe) => recipe.name === name.toLowerCase());
   if (found) return found;
   const names = DEFINITIONS.map((recipe) => recipe.name);

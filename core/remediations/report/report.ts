@@ -67,7 +67,7 @@ export async function readReport(graph: Graph, version: Version): Promise<Report
 }
 
 /** Paging can repeat a row, and a shared device can have several: an error, or else the newest. */
-export function worstPerDevice(results: DeviceResult[]): DeviceResult[] {
+function worstPerDevice(results: DeviceResult[]): DeviceResult[] {
   const isError = ({ outcome }: DeviceResult): number => Number(outcome === 'Script error');
   const ranked = results.toSorted(
     (a, b) =>

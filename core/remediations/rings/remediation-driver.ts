@@ -57,7 +57,7 @@ export class RemediationDriver implements RolloutDriver {
     }
     for (const { seen, wanted } of arrangements) {
       await settle(core, graph, seen, wanted);
-      await this.closeBooks(seen, wanted.map(scriptTargetKey));
+      await this.tidyLedger(seen, wanted.map(scriptTargetKey));
     }
     const [withheld] = arrangements.flatMap((arrangement) => arrangement.withheld);
     if (withheld) {
@@ -148,7 +148,7 @@ export class RemediationDriver implements RolloutDriver {
   }
 
   /** Only a removed inclusion of a delivered package stays on record, so that it is not put back. */
-  private closeBooks(seen: Seen, wantedKeys: string[]): Promise<void> {
+  private tidyLedger(seen: Seen, wantedKeys: string[]): Promise<void> {
     const { ledger } = seen.package;
     const mandate = seen.rollout && mandateOf(seen.rollout);
     const present = new Set(seen.present?.map(scriptTargetKey));

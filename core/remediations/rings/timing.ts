@@ -2,12 +2,7 @@
 import { DAY, HOUR, later } from '../../clock.js';
 import { type RolloutSettings, ringSchema } from '../../rollouts/settings.js';
 import type { RemediationPlan } from '../plan.js';
-import { periodHours, type Schedule } from '../schedule.js';
-
-/** Devices fetch policy this often. */
-export const POLICY_HOURS = 8;
-/** No device's clock is further behind UTC. */
-const WESTERNMOST_OFFSET = 12 * HOUR;
+import { POLICY_HOURS, periodHours, type Schedule, WESTERNMOST_OFFSET } from '../schedule.js';
 
 /** Also drops the ring settings that only apps have. */
 export function fitToSchedule(settings: RolloutSettings, schedule: Schedule): RolloutSettings {

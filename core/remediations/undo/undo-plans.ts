@@ -18,6 +18,7 @@ import { pruningCautions } from '../prune.js';
 import { othersAssignments, survey } from '../rings/survey.js';
 import { fitToSchedule } from '../rings/timing.js';
 import { ON_RECEIPT } from '../schedule.js';
+import { FILE_NAMES } from '../script-set.js';
 import { undoRings } from './undo-rings.js';
 
 export const restorePlanSchema = remediationPlanSchema.extend({
@@ -27,7 +28,7 @@ export const restorePlanSchema = remediationPlanSchema.extend({
 
 export async function draftRestore(core: Core, bad: Rollout, target: Package): Promise<Draft> {
   const earlier = await planOf(core.store.db, target.requestId);
-  const plan = { ...(await following(core, bad, earlier)), packageId: target.requestId };
+  const plan = { ...(await afterRollback(core, bad, earlier)), packageId: target.requestId };
   return restoreDraft(core, plan, payloadOf(bad).packageId);
 }
 
@@ -41,7 +42,7 @@ export async function draftUndo(core: Core, bad: Rollout): Promise<Draft> {
   const { db } = core.store;
   const version = await planOf(db, payloadOf(bad).packageId);
   if (!version.undo) throw new Error('The version has no undo pair');
-  const base = await following(core, bad, version);
+  const base = await afterRollback(core, bad, version);
   const { rings, cautions } = await undoRings(core, bad, base.excluded);
   const { fileNames } = version;
   const plan: RemediationPlan = {
@@ -51,8 +52,8 @@ export async function draftUndo(core: Core, bad: Rollout): Promise<Draft> {
     scripts: version.undo,
     undo: undefined,
     fileNames: {
-      detection: fileNames['undo-detection'] ?? 'undo-detect.ps1',
-      remediation: fileNames['undo-remediation'] ?? 'undo-remediate.ps1',
+      detection: fileNames['undo-detection'] ?? FILE_NAMES['undo-detection'],
+      remediation: fileNames['undo-remediation'] ?? FILE_NAMES['undo-remediation'],
     },
     // An undo that ran on a schedule would go on reversing what people later choose themselves.
     schedule: ON_RECEIPT,
@@ -69,7 +70,7 @@ export async function redraftUndo(core: Core, stored: unknown): Promise<Draft> {
 }
 
 /** A version's plan, brought up to the state that the rollback has left. */
-async function following(
+async function afterRollback(
   core: Core,
   bad: Rollout,
   plan: RemediationPlan,
@@ -101,7 +102,7 @@ async function restoreDraft(
     schedule.kind === 'once'
       ? ['It is scheduled to run once, and devices may now run it again.']
       : [];
-  const { plan, facts } = await current(core, asked, cautions);
+  const { plan, facts } = await withCurrentFacts(core, asked, cautions);
   return {
     kind: 'remediation-restore',
     subject: name,
@@ -119,11 +120,11 @@ async function undoDraft(core: Core, asked: RemediationPlan, cautions: string[])
     subject: name,
     title: `the undo of ${name} version ${number}`,
     claim: `remediation-undo|${keyOf(name)}`,
-    ...(await current(core, asked, [...cautions, ...(await pruningCautions(core))])),
+    ...(await withCurrentFacts(core, asked, [...cautions, ...(await pruningCautions(core))])),
   };
 }
 
-async function current(
+async function withCurrentFacts(
   { directory, store }: Core,
   asked: RemediationPlan,
   cautions: string[],

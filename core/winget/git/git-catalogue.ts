@@ -2,7 +2,7 @@ import { MINUTE } from '../../clock.js';
 import type { Catalogue, SearchPage, SourceStatus } from '../catalogue.js';
 import type { Manifest } from '../manifest.js';
 import { type DetailSource, Details } from '../remote/details.js';
-import { naming, type RemoteParts } from '../remote/parts.js';
+import { namingPackage, type RemoteParts } from '../remote/parts.js';
 import { foldName, pickVersion, versionNames } from '../version-folder.js';
 import type { RepositoryAddress } from './address.js';
 import { GitHead } from './git-head.js';
@@ -43,7 +43,7 @@ export class GitCatalogue implements Catalogue {
 
   resolve(idOrName: string): Promise<string> {
     const typed = idOrName.trim();
-    return naming(typed, async () => {
+    return namingPackage(typed, async () => {
       const folders = await this.tree.versionsOf(await this.head.commit(), typed);
       if (folders.length > 0) return pickVersion(folders).id;
       const known = await this.listing.known();
@@ -60,11 +60,13 @@ export class GitCatalogue implements Catalogue {
   }
 
   versions(id: string): Promise<string[]> {
-    return naming(id, async () => versionNames(await this.foldersOf(id)));
+    return namingPackage(id, async () => versionNames(await this.foldersOf(id)));
   }
 
   manifest(id: string, version?: string): Promise<Manifest> {
-    return naming(id, async () => this.tree.read(pickVersion(await this.foldersOf(id), version)));
+    return namingPackage(id, async () =>
+      this.tree.read(pickVersion(await this.foldersOf(id), version)),
+    );
   }
 
   status(): SourceStatus {

@@ -1,7 +1,7 @@
 import { HOUR, MINUTE, SECOND } from '../../clock.js';
 import { explain } from '../../problem.js';
+import { within } from '../../timeout.js';
 import type { RemoteParts } from '../remote/parts.js';
-import { within } from '../remote/patience.js';
 import { type Listing, SearchIndex } from '../search-index.js';
 import { compareVersions } from '../version.js';
 import { foldName } from '../version-folder.js';

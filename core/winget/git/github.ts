@@ -1,7 +1,13 @@
 import { z } from 'zod';
 import { SECOND } from '../../clock.js';
 import { urlPath } from '../remote/parts.js';
-import { type Ask, MEGABYTE, type Network, type Reply, SourceHttp } from '../remote/source-http.js';
+import {
+  type Ask,
+  type HttpParts,
+  MEGABYTE,
+  type Reply,
+  SourceHttp,
+} from '../remote/source-http.js';
 import type { RepositoryAddress } from './address.js';
 import {
   type GitHost,
@@ -26,20 +32,20 @@ const searchAnswer = z.object({ items: z.array(z.object({ path: z.string() })) }
 export class GitHub implements GitHost {
   private readonly address: RepositoryAddress;
   private readonly hasToken: boolean;
-  private readonly network: Network;
+  private readonly parts: HttpParts;
   private readonly http: SourceHttp;
   /** Search has a much smaller limit of its own, which must not stop other calls. */
   private readonly searchHttp: SourceHttp;
   private known?: { commit: string; etag: string | undefined };
   private scarceUntil = 0;
 
-  constructor(address: RepositoryAddress, token: string | undefined, network: Network) {
+  constructor(address: RepositoryAddress, token: string | undefined, parts: HttpParts) {
     const credential = token ? { origin: new URL(address.apiUrl).origin, token } : undefined;
     this.address = address;
     this.hasToken = Boolean(token);
-    this.network = network;
-    this.http = new SourceHttp(network, credential);
-    this.searchHttp = new SourceHttp(network, credential);
+    this.parts = parts;
+    this.http = new SourceHttp(parts, credential);
+    this.searchHttp = new SourceHttp(parts, credential);
   }
 
   async head(): Promise<string> {
@@ -99,7 +105,7 @@ export class GitHub implements GitHost {
   }
 
   hasCallsToSpare(): boolean {
-    return this.network.clock.now().getTime() >= this.scarceUntil;
+    return this.parts.clock.now().getTime() >= this.scarceUntil;
   }
 
   private async call(path: string, ask: Ask): Promise<Reply> {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SECOND } from '../../clock.js';
-import { MEGABYTE, type Network, type Reply, SourceHttp } from '../remote/source-http.js';
+import { type HttpParts, MEGABYTE, type Reply, SourceHttp } from '../remote/source-http.js';
 import type { RepositoryAddress } from './address.js';
 import {
   type GitHost,
@@ -28,12 +28,12 @@ export class GitLab implements GitHost {
   /** Search has a much smaller limit of its own, which must not stop other calls. */
   private readonly searchHttp: SourceHttp;
 
-  constructor(address: RepositoryAddress, token: string | undefined, network: Network) {
+  constructor(address: RepositoryAddress, token: string | undefined, parts: HttpParts) {
     const credential = token ? { origin: new URL(address.apiUrl).origin, token } : undefined;
     this.url = `${address.apiUrl}/projects/${encodeURIComponent(address.project)}`;
     this.ref = address.ref;
-    this.http = new SourceHttp(network, credential);
-    this.searchHttp = new SourceHttp(network, credential);
+    this.http = new SourceHttp(parts, credential);
+    this.searchHttp = new SourceHttp(parts, credential);
   }
 
   async head(): Promise<string> {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { HOUR, MINUTE, SECOND } from '../../clock.js';
 import { explain, Problem } from '../../problem.js';
+import { within } from '../../timeout.js';
 import type { Trust } from '../msix/trust.js';
 import { type RemoteParts, utcMinute } from '../remote/parts.js';
-import { within } from '../remote/patience.js';
 import { sha256 } from '../remote/source-cache.js';
 import { MEGABYTE, type Reply, type SourceHttp } from '../remote/source-http.js';
 import { compareVersions } from '../version.js';

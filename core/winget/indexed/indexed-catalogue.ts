@@ -1,7 +1,7 @@
 import type { Catalogue, SearchPage, SourceStatus } from '../catalogue.js';
 import type { Manifest } from '../manifest.js';
 import { type DetailSource, Details } from '../remote/details.js';
-import { naming } from '../remote/parts.js';
+import { namingPackage } from '../remote/parts.js';
 import { SourceHttp } from '../remote/source-http.js';
 import { HashChain } from './hash-chain.js';
 import type { IndexedPackage } from './index-database.js';
@@ -32,7 +32,7 @@ export class IndexedCatalogue implements Catalogue {
 
   resolve(idOrName: string): Promise<string> {
     const typed = idOrName.trim();
-    return naming(typed, async () => {
+    return namingPackage(typed, async () => {
       const known = (await this.keeper.index('cached')).find(typed);
       if (known) return known.id;
       const index = await this.keeper.index('current');
@@ -49,11 +49,13 @@ export class IndexedCatalogue implements Catalogue {
   }
 
   versions(id: string): Promise<string[]> {
-    return naming(id, async () => [...(await this.chain.versions(await this.find(id))).keys()]);
+    return namingPackage(id, async () => [
+      ...(await this.chain.versions(await this.find(id))).keys(),
+    ]);
   }
 
   manifest(id: string, version?: string): Promise<Manifest> {
-    return naming(id, async () => this.chain.manifest(await this.find(id), version));
+    return namingPackage(id, async () => this.chain.manifest(await this.find(id), version));
   }
 
   status(): SourceStatus {

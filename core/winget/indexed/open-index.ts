@@ -3,6 +3,7 @@ import { Archive, Rejection } from '../msix/archive.js';
 import type { Trust } from '../msix/trust.js';
 import type { RemoteParts } from '../remote/parts.js';
 import { SearchIndex } from '../search-index.js';
+import { foldName } from '../version-folder.js';
 import { type IndexedPackage, readIndexDatabase } from './index-database.js';
 
 /** One edition of a source's index. */
@@ -18,11 +19,11 @@ export class PackageIndex {
     this.version = version;
     this.isVerified = isVerified;
     this.packages = packages;
-    this.byId = new Map(packages.map((found) => [keyOf(found.id), found]));
+    this.byId = new Map(packages.map((found) => [foldName(found.id), found]));
   }
 
   find(id: string): IndexedPackage | undefined {
-    return this.byId.get(keyOf(id));
+    return this.byId.get(foldName(id));
   }
 
   /** Built when first needed, which update checks never do. */
@@ -71,8 +72,4 @@ function untrusted(rejection: Rejection): Problem {
     'If the source is your own, check catalogue.trustRoot, publisher and packageName in the configuration. Otherwise find out what altered the download.',
     { cause: rejection },
   );
-}
-
-function keyOf(id: string): string {
-  return id.normalize().toLowerCase();
 }

@@ -4,7 +4,7 @@ import { type Archive, Rejection } from './archive.js';
 
 const BLOCK = 65_536;
 
-export const BLOCK_MAP = 'AppxBlockMap.xml';
+const BLOCK_MAP = 'AppxBlockMap.xml';
 export const SIGNATURE = 'AppxSignature.p7x';
 /** The parts that the signature covers directly, by their tag in it. */
 export const SIGNED_PARTS = {

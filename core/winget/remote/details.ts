@@ -1,8 +1,8 @@
 import pLimit from 'p-limit';
 import { type Clock, MINUTE, SECOND } from '../../clock.js';
-import { type PackageSummary, UnknownPackage } from '../catalogue.js';
+import { within } from '../../timeout.js';
+import { type PackageSummary, summaryOf, UnknownPackage } from '../catalogue.js';
 import type { Manifest } from '../manifest.js';
-import { within } from './patience.js';
 
 const PATIENCE = 1.5 * SECOND;
 const MOST_REMEMBERED = 5_000;
@@ -64,19 +64,10 @@ export class Details {
     if (this.limit.pendingCount >= MOST_WAITING) return undefined;
     const entry: Entry = {
       askedAt: performance.now(),
-      summary: this.limit(read).then(
-        ({ id, name, publisher, version, description }) => ({
-          id,
-          name,
-          publisher,
-          version,
-          description,
-        }),
-        () => {
-          entry.failedAt = this.clock.now().getTime();
-          return undefined;
-        },
-      ),
+      summary: this.limit(read).then(summaryOf, () => {
+        entry.failedAt = this.clock.now().getTime();
+        return undefined;
+      }),
     };
     this.entries.set(key, entry);
     const [oldest] = this.entries.keys();

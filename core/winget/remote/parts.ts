@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
 import { Problem } from '../../problem.js';
 import type { SourceCache } from './source-cache.js';
-import type { Network } from './source-http.js';
+import type { HttpParts } from './source-http.js';
 
 /** What a catalogue on another machine is given. */
-export interface RemoteParts extends Network {
+export interface RemoteParts extends HttpParts {
   cache: SourceCache;
   log: Pick<Logger, 'warn'>;
   /** How long an answer to "has it changed?" holds. By default, as short as the source allows. */
@@ -12,7 +12,7 @@ export interface RemoteParts extends Network {
 }
 
 /** Runs `work`, and puts the package's name on any failure of the source. */
-export async function naming<T>(name: string, work: () => Promise<T>): Promise<T> {
+export async function namingPackage<T>(name: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {

@@ -11,7 +11,7 @@ const LONGEST_WAIT = 10 * SECOND;
 
 export const MEGABYTE = 1024 * 1024;
 
-export interface Network {
+export interface HttpParts {
   dispatcher: Dispatcher;
   clock: Clock;
   signal: AbortSignal;
@@ -37,17 +37,17 @@ export interface Reply {
 
 /** Every call to a catalogue's host: bounded in time, size and attempts. Messages name only hosts. */
 export class SourceHttp {
-  private readonly network: Network;
+  private readonly parts: HttpParts;
   private readonly credential: { origin: string; token: string } | undefined;
   private readonly blockedUntil = new Map<string, Date>();
 
-  constructor(network: Network, credential?: { origin: string; token: string }) {
-    this.network = network;
+  constructor(parts: HttpParts, credential?: { origin: string; token: string }) {
+    this.parts = parts;
     this.credential = credential;
   }
 
   async get(address: string, ask: Ask): Promise<Reply> {
-    const { clock, signal } = this.network;
+    const { clock, signal } = this.parts;
     const url = new URL(address);
     const blocked = this.blockedUntil.get(url.host);
     if (blocked && blocked > clock.now()) throw this.rateLimited(url.host, blocked);
@@ -76,9 +76,9 @@ export class SourceHttp {
 
   /** The reply, or in words why there was none. */
   private attempt(url: URL, ask: Ask): Promise<Reply | string> {
-    return withTimeout(ask.timeout ?? 20 * SECOND, this.network.signal, (signal) =>
+    return withTimeout(ask.timeout ?? 20 * SECOND, this.parts.signal, (signal) =>
       this.follow(url, ask, signal).catch((error: unknown) => {
-        this.network.signal.throwIfAborted();
+        this.parts.signal.throwIfAborted();
         if (error instanceof Problem) throw error;
         if (signal.aborted) return 'did not answer in time';
         return `did not answer (${systemErrorCode(error) ?? 'no error code'})`;
@@ -91,7 +91,7 @@ export class SourceHttp {
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
       const token = this.credential?.origin === url.origin ? this.credential.token : undefined;
       const { statusCode, headers, body } = await request(url, {
-        dispatcher: this.network.dispatcher,
+        dispatcher: this.parts.dispatcher,
         signal,
         method: ask.method ?? 'GET',
         // Or each HEAD, which asks whether the index has changed, would cost a new connection.

@@ -30,7 +30,6 @@ export function unboundedOutput(script: Script): Remark[] {
       const whole = node.parent?.type === 'pipeline_chain' ? node.parent : node;
       if (!PRINTS.test(name))
         return (
-          callAt.has(node) &&
           (whole === node || whole.children[0] === node) &&
           isLongList(whole) &&
           reachesOutput(whole, script, new Set())

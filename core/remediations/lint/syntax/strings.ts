@@ -5,7 +5,7 @@ import { statements } from './statements.js';
 export const VARIABLE =
   /\$(?:\{(?:`[\s\S]|[^}`])+\}|[$^?]|[\p{L}\p{Nd}_](?:[\p{L}\p{Nd}_?]|:(?!:))*)/uy;
 export const STRING_START = /@?['"]/y;
-export const WORD_END = /[\s(){};,|&]|$/y;
+const WORD_END = /[\s(){};,|&]|$/y;
 const SINGLE_QUOTED = /'[^']*(?:''[^']*)*'(?!')/y;
 const HERE_END = 'at the very start of a line';
 
