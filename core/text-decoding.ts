@@ -4,6 +4,10 @@ import type Iconv from 'iconv-lite';
 
 const SNIFFED_BYTES = 1024;
 
+/** Why decoded text holds NUL. */
+export const MIXED_ENCODINGS =
+  "it is not text, or mixes UTF-16 with another encoding, as PowerShell's >> can";
+
 /** The text of a saved file, however Windows tools and editors encoded it, without its BOM. */
 export function decodeText(bytes: Uint8Array): string {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
@@ -24,6 +28,12 @@ export function decodeDamagedText(bytes: Uint8Array): string {
   return sound.length * 2 >= beyondAscii.length ? text : decodeText(bytes);
 }
 
+/** The first line, from 1, in which decoding left a mark for bytes that did not fit. */
+export function damagedLine(bytes: Uint8Array, text: string): number | undefined {
+  const at = text.indexOf('\uFFFD');
+  return at < 0 || isUtf8(bytes) ? undefined : text.slice(0, at).split('\n').length;
+}
+
 function markedEncoding(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   // The UTF-32 LE mark begins with the UTF-16 LE one, so it is tried first.
@@ -37,6 +47,8 @@ function markedEncoding(bytes: Buffer): string | undefined {
 
 /** Keys and line breaks are ASCII, which UTF-16 pads with a zero byte, always on the same side. */
 function guessUtf16(bytes: Buffer): string | undefined {
+  // Otherwise UTF-16 was only appended, and what came before it would be read as Chinese.
+  if (!bytes.subarray(0, 4).includes(0)) return undefined;
   const pairs = Math.floor(Math.min(bytes.length, SNIFFED_BYTES) / 2);
   let zeroFirst = 0;
   let zeroSecond = 0;

@@ -4,9 +4,10 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { parseYaml } from '../../core/bounded-yaml.js';
 import { Problem, systemErrorCode } from '../../core/problem.js';
-import { decodeText } from '../../core/text-decoding.js';
+import { decodeText, MIXED_ENCODINGS } from '../../core/text-decoding.js';
 import { type Config, parseConfig } from './config.js';
 import { SECRETS } from './config-secrets.js';
+import { readAuthority, withUsableFiles } from './named-files.js';
 import { proxyIn } from './network-config.js';
 
 type Mapping = Record<string, unknown>;
@@ -27,10 +28,7 @@ export async function loadConfig(path: string, environment: NodeJS.ProcessEnv): 
   const { certificateAuthority: authority } = document;
   if (typeof authority === 'string' && !authority.includes('-----')) {
     // A file that cannot be read is reported with the other problems, as holding no certificate.
-    document.certificateAuthority = await readFile(beside(authority)).then(
-      decodeText,
-      () => authority,
-    );
+    document.certificateAuthority = (await readAuthority(beside(authority))) ?? authority;
   }
   const config = parseConfig(document);
   const { catalogue, graph, teams } = config;
@@ -42,8 +40,8 @@ export async function loadConfig(path: string, environment: NodeJS.ProcessEnv): 
   return {
     ...config,
     dataDir: beside(config.dataDir),
-    graph: located(graph),
-    teams: teams && located(teams),
+    graph: await withUsableFiles('graph', located(graph)),
+    teams: teams && (await withUsableFiles('teams', located(teams))),
     catalogue:
       catalogue.kind === 'folder' ? { ...catalogue, folder: beside(catalogue.folder) } : catalogue,
     remediations: { folder: config.remediations.folder && beside(config.remediations.folder) },
@@ -92,8 +90,9 @@ export async function readMapping(path: string): Promise<Mapping> {
       'Name it with --config. ringwarden.example.yaml is one to start from.',
     );
   });
+  const text = unicodeText(path, bytes);
   try {
-    return mapping.safeParse(parseYaml(tidied(unicodeText(bytes)), 'core')).data ?? {};
+    return mapping.safeParse(parseYaml(tidied(text), 'core')).data ?? {};
   } catch (error) {
     // Only the first line: the rest quotes the file, which may hold a secret.
     const [reason = ''] = (error instanceof Error ? error.message : String(error)).split('\n');
@@ -106,12 +105,18 @@ export async function readMapping(path: string): Promise<Mapping> {
 }
 
 /** A legacy code page cannot be told from another, and a wrong guess would change names silently. */
-function unicodeText(bytes: Buffer): string {
+function unicodeText(path: string, bytes: Buffer): string {
+  const unreadable = (fault: string): Problem =>
+    new Problem('config', `${path} cannot be read: ${fault}.`, 'Save the file as UTF-8.');
   // Only UTF-16 and UTF-32 have zero bytes.
-  if (isUtf8(bytes) || bytes.includes(0)) return decodeText(bytes);
-  const lines = bytes.toString('latin1').split(/\r\n?|\n/);
-  const line = lines.findIndex((each) => !isUtf8(Buffer.from(each, 'latin1'))) + 1;
-  throw new Error(`line ${line} is not UTF-8, so save the file in that encoding`);
+  if (!isUtf8(bytes) && !bytes.includes(0)) {
+    const lines = bytes.toString('latin1').split(/\r\n?|\n/);
+    const line = lines.findIndex((each) => !isUtf8(Buffer.from(each, 'latin1'))) + 1;
+    throw unreadable(`line ${line} is not UTF-8`);
+  }
+  const text = decodeText(bytes);
+  if (text.includes('\0')) throw unreadable(MIXED_ENCODINGS);
+  return text;
 }
 
 /** Undoes what copying from a web page or a word processor does to YAML. */

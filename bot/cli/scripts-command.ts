@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Problem, systemErrorCode } from '../../core/problem.js';
 import { buildRecipe, isRecipeScript } from '../../core/remediations/recipes/index.js';
 import { FILE_NAMES } from '../../core/remediations/script-set.js';
+import { decodeText } from '../../core/text-decoding.js';
 
 /** Writes a recipe's scripts, for reading, for a trial on a device, or for signing. */
 export async function runScripts(
@@ -45,10 +46,10 @@ export async function runScripts(
 }
 
 async function refuseIfNotOurs(path: string): Promise<void> {
-  const existing = await readFile(path, 'utf8').catch((error: unknown) => {
+  const existing = await readFile(path).catch((error: unknown) => {
     if (systemErrorCode(error) !== 'ENOENT') throw error;
   });
-  if (existing === undefined || isRecipeScript(existing)) return;
+  if (existing === undefined || isRecipeScript(decodeText(existing))) return;
   throw new Problem(
     'file-exists',
     `${path} exists, and is not a recipe's script.`,

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { Problem } from '../problem.js';
-import { decodeDamagedText } from '../text-decoding.js';
+import { damagedLine, decodeDamagedText } from '../text-decoding.js';
 
 export interface PreparedScript {
   /** For cards and diffs. */
@@ -50,8 +50,8 @@ function readText(name: string, bytes: Uint8Array): string {
       'Send the .ps1 file itself, saved as UTF-8.',
     );
   }
-  if (text.includes('\uFFFD') && !isUtf8(bytes)) {
-    const line = text.slice(0, text.indexOf('\uFFFD')).split('\n').length;
+  const line = damagedLine(bytes, text);
+  if (line) {
     throw new Problem(
       'script-unreadable',
       `Line ${line} of ${name} has bytes that do not fit the file's encoding.`,

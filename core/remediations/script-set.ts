@@ -1,5 +1,6 @@
 // The scripts of one remediation, and which file is which.
 import { Problem } from '../problem.js';
+import { roleFromName } from './lint/role.js';
 
 export type ScriptRole = 'detection' | 'remediation' | 'undo-detection' | 'undo-remediation';
 
@@ -22,7 +23,9 @@ export function withRoles(files: Omit<TeamScript, 'role'>[]): TeamScript[] {
   const scripts: TeamScript[] = [];
   for (const { name, bytes } of files) {
     if (!/\.ps1$/i.test(name)) throw badSet(`${name} is not a .ps1 file.`);
-    const role = roleIn(name) ?? (files.length === 1 ? 'detection' : undefined);
+    // A detection runs on every device, so a name such as Repair-Disk.ps1 must not pass for one.
+    const mayDetect = files.length === 1 && roleFromName(name) !== 'remediation';
+    const role = roleIn(name) ?? (mayDetect ? 'detection' : undefined);
     if (!role) throw badSet(`The name of ${name} does not say which script it is.`);
     const twin = scripts.find((script) => script.role === role);
     if (twin) throw badSet(`${twin.name} and ${name} both look like the ${role} script.`);

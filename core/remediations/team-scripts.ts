@@ -41,6 +41,14 @@ export async function readTeamScripts(services: HasFolder, typed: string): Promi
   const folder = join(scriptsFolder, name);
   const files: Omit<TeamScript, 'role'>[] = [];
   for (const entry of await readdir(folder, { withFileTypes: true }).catch(unreadable)) {
+    // Windows hides the ending, and the package would go out without that script.
+    if (/\.ps1\.txt$/i.test(entry.name)) {
+      throw new Problem(
+        'script-set',
+        `${entry.name} ends in .txt, which Notepad adds when it saves.`,
+        'Rename it to end in .ps1, or take it out of the folder.',
+      );
+    }
     if (!entry.isFile() || !/(?<!\.tests)\.ps1$/i.test(entry.name)) continue;
     const path = join(folder, entry.name);
     if ((await stat(path).catch(unreadable)).size > LARGEST_FILE) {

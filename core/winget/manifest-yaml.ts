@@ -4,6 +4,8 @@ import { Problem } from '../problem.js';
 import { KEY_SPELLINGS } from './manifest-schema.js';
 
 const SHAPES: Record<string, string> = { array: 'a list', object: 'a set of fields' };
+/** In a line's indentation, or after its dash or key, as copying from a web page leaves it. */
+const NO_BREAK_LAYOUT = /^[ -]*(\w+:)?\u00A0/;
 
 export function brokenManifest(file: string, cause: string): Problem {
   return new Problem(
@@ -19,7 +21,10 @@ export function readYaml(file: string, text: string): unknown {
     return tidy(parseYaml(text, 'failsafe'));
   } catch (error) {
     const [summary = ''] = (error instanceof Error ? error.message : String(error)).split('\n');
-    throw brokenManifest(file, summary.replace(/:$/, ''));
+    const pasted = text.split(/\r\n?|\n/).findIndex((line) => NO_BREAK_LAYOUT.test(line));
+    const hint =
+      pasted < 0 ? '' : `; line ${pasted + 1} has a no-break space where YAML needs a plain one`;
+    throw brokenManifest(file, summary.replace(/:$/, '') + hint);
   }
 }
 
@@ -50,8 +55,10 @@ function tidy(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return undefined;
   const fields = new Map<string, unknown>();
   for (const [written, content] of Object.entries(value)) {
-    const key = KEY_SPELLINGS.get(written.toLowerCase());
+    const key = KEY_SPELLINGS.get(written.trim().toLowerCase());
     if (key === undefined) continue;
+    // To YAML it is another key, so an installer would silently lose its switches.
+    if (written !== written.trim()) throw new Error(`${key} has an unusual space beside it`);
     if (fields.has(key)) throw new Error(`${key} is given twice`);
     const tidied = tidy(content);
     if (tidied !== undefined) fields.set(key, tidied);

@@ -1,4 +1,4 @@
-import { decodeText } from '../text-decoding.js';
+import { damagedLine, decodeDamagedText, MIXED_ENCODINGS } from '../text-decoding.js';
 import { inherit } from './inheritance.js';
 import type { Manifest } from './manifest.js';
 import { headerSchema, installersSchema, listingSchema } from './manifest-schema.js';
@@ -24,9 +24,9 @@ const TRANSLATION = /^ManifestType:\s*["']?locale\b/im;
 /** Reads the files of one version: multi-file, singleton or merged. `source` names them all. */
 export function parseManifest(source: string, files: ManifestFile[]): Manifest {
   const parts = files
-    .map(({ name, bytes }) => ({ name, text: decodeText(bytes) }))
+    .map((file) => ({ file, text: decodeDamagedText(file.bytes) }))
     .filter(({ text }) => !TRANSLATION.test(text))
-    .map(({ name, text }) => readPart(name, text));
+    .map(({ file, text }) => readPart(file, text));
   const installerPart = onlyPart(source, parts, 'installer');
   const listingPart = onlyPart(source, parts, 'defaultLocale');
   const { id, version } = installerPart;
@@ -68,7 +68,11 @@ export function parseManifest(source: string, files: ManifestFile[]): Manifest {
   };
 }
 
-function readPart(name: string, text: string): Part {
+function readPart({ name, bytes }: ManifestFile, text: string): Part {
+  if (text.includes('\0')) throw brokenManifest(name, MIXED_ENCODINGS);
+  // In UTF-16, the mark is a character that the author's own text had.
+  const damaged = !bytes.includes(0) && damagedLine(bytes, text);
+  if (damaged) throw brokenManifest(name, `line ${damaged} is not UTF-8, as the rest of it is`);
   const content = readYaml(name, text);
   const header = readFields(name, content, headerSchema);
   return {

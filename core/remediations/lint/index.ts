@@ -4,6 +4,7 @@ import { error, type Finding, type LintSettings, type Remark, type ScriptFile } 
 import { changesInDetection } from './rules/changes.js';
 import { newerFeatures, syntax } from './rules/compatibility.js';
 import { machineAsUser, networkPaths, redirection, userAsSystem } from './rules/context.js';
+import { brokenContinuations } from './rules/continuation.js';
 import { exitCodes, writeError } from './rules/exits.js';
 import { prompts, reboots } from './rules/interruptions.js';
 import { unboundedOutput } from './rules/output.js';
@@ -32,6 +33,7 @@ const RULES: Rule[] = [
   machineAsUser,
   redirection,
   networkPaths,
+  brokenContinuations,
 ];
 
 /** Findings by file, then by line. A detection is paired when a remediation is checked with it. */
