@@ -29,10 +29,13 @@ export type Block =
   | { kind: 'text'; text: string }
   | { kind: 'note'; text: string }
   | { kind: 'warning'; text: string }
-  | { kind: 'facts'; facts: Fact[] }
+  /** In a table every row keeps its columns, however long its value. */
+  | { kind: 'facts'; facts: Fact[]; isTable?: boolean }
   | { kind: 'code'; label: string; text: string }
   | { kind: 'bar'; heading?: string; parts: { tone: Tone; amount: number }[]; caption: string }
   | { kind: 'item'; title: string; lines: string[]; button?: Button | undefined }
+  /** Beside the inputs that it sends, rather than at the card's foot. */
+  | { kind: 'button'; button: Button }
   /** An input's value reaches the command as the option of the same name. */
   | { kind: 'choice'; name: string; label: string; choices: Choice[]; value: string }
   | {
@@ -54,8 +57,7 @@ export interface Card {
   buttons?: Button[];
   /** People to notify, named in a line below the title. */
   mentions?: Mention[];
-  /** What that line calls them. By default, on-call. */
-  mentionedAs?: string;
+
   /**
    * Makes the card a form with a Save button. Slack opens a form only upon a press or a slash
    * command, so after a mention it shows a button for `opener` instead.

@@ -52,10 +52,10 @@ function cut(card: Card, allowance: number, platform: string): Card {
 
 /** A button sends the inputs along, so when those do not fit, no button may stay. */
 function bare(card: Card, platform: string): Card {
-  const { title, tone, mentions, mentionedAs } = card;
+  const { title, tone, mentions } = card;
   const cause = `This card is too long for ${platform}, and has its details and buttons left out.`;
   const blocks = [notice(card, cause)];
-  return { title: shorten(title, LONGEST_TITLE), tone, mentions, mentionedAs, blocks };
+  return { title: shorten(title, LONGEST_TITLE), tone, mentions, blocks };
 }
 
 function notice({ buttons = [] }: Card, cause: string): Block {
@@ -79,6 +79,7 @@ function kept(blocks: Block[], cutting: Cutting): Block[] {
       cutting.lost.push(block);
       return allowance < SMALLEST_PART ? [] : startOf(block, allowance);
     }
+    if (block.kind === 'button') return isApprove(block.button) ? [] : [block];
     const approves = block.kind === 'item' && block.button && isApprove(block.button);
     return [approves ? { ...block, button: undefined } : block];
   });
@@ -100,6 +101,7 @@ function nameOf(block: Block): string {
 }
 
 function firstWordsOf(block: Block): string {
+  if (block.kind === 'button') return block.button.label;
   if ('label' in block) return block.label;
   if ('text' in block) return block.text;
   if (block.kind === 'facts') return block.facts[0]?.label ?? '';

@@ -7,6 +7,10 @@ import { MESSAGE } from './slack/limits.js';
 /** In characters of Slack's blocks, which are quick to draw. Teams takes twice this of its own. */
 const ROOM: Record<Platform, number> = { slack: MESSAGE.characters - 200, teams: 20_000 };
 
+export function fitsOn(platform: Platform, card: Card): boolean {
+  return JSON.stringify(cardToSlackBlocks(card)).length <= ROOM[platform];
+}
+
 /**
  * For a long list that must keep every row: the first of its layouts that fits, or else the last.
  * Local times take room. Rather than go to the tighter half of the layouts, it counts on UTC, which
@@ -17,11 +21,9 @@ export function roomiest<T>(
   layouts: readonly [T, ...T[]],
   draw: (layout: T) => Card,
 ): Card {
-  const fits = (card: Card): boolean =>
-    JSON.stringify(cardToSlackBlocks(card)).length <= ROOM[platform];
   const roomier = layouts.slice(0, Math.ceil(layouts.length / 2));
   const chosen =
-    roomier.find((layout) => fits(draw(layout))) ??
-    layouts.find((layout) => fits(inUtc(draw(layout))));
+    roomier.find((layout) => fitsOn(platform, draw(layout))) ??
+    layouts.find((layout) => fitsOn(platform, inUtc(draw(layout))));
   return draw(chosen ?? layouts.at(-1) ?? layouts[0]);
 }

@@ -48,3 +48,18 @@ export function oneLine(value: string, length: number): string {
 export function visible(value: string): string {
   return unmarked(value).replace(/[^\P{Cc}\n\t]|[\u202A-\u202E\u2066-\u2069]/gu, '\uFFFD') || ' ';
 }
+
+/** A title ends in its version and variant, which are what tell it from its neighbours. */
+export function keepingEnd(title: string, length: number): string {
+  const whole = oneLine(title, Number.POSITIVE_INFINITY);
+  const end = / \S+(?: \([^()]*\))?$/.exec(whole)?.[0] ?? '';
+  if (whole.length <= length || end.length > length * 0.75) return oneLine(whole, length);
+  return oneLine(whole.slice(0, -end.length), length - end.length) + end;
+}
+
+/** Groups are named to a scheme, and may differ only in their last words. */
+export function shortenInMiddle(value: string, length: number): string {
+  if (value.length <= length) return value;
+  const end = value.slice(-Math.ceil(length / 3)).replace(/^[\uDC00-\uDFFF]/, '');
+  return shorten(value, length - end.length) + end;
+}

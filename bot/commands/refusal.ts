@@ -23,8 +23,9 @@ export function refusalCard(
 ): Card {
   const choices = choicesIn(error, tried).slice(0, MOST_CANDIDATES);
   const card = problemCard(explain(error));
-  if (choices.length > 0) return { ...card, blocks: [...card.blocks, ...choices] };
-  return { ...card, buttons: nextSteps(commands, error, tried) };
+  const hasChoice = choices.some((choice) => 'button' in choice && choice.button);
+  const buttons = hasChoice ? [] : nextSteps(commands, error, tried);
+  return { ...card, blocks: [...card.blocks, ...choices], buttons };
 }
 
 function choicesIn(error: unknown, tried: Invocation | undefined): Block[] {

@@ -50,19 +50,19 @@ export function cardToSlackBlocks(card: Card, drawing: Drawing = {}): SlackBlock
   return [
     { type: 'header', text: plain(title, LIMITS.header) },
     ...(isWithin(title, LIMITS.header) ? [] : [richText(paragraph(run(card.title)))]),
-    ...(card.mentions?.length ? [mentionLine(card.mentions, userIds, card.mentionedAs)] : []),
+    ...(card.mentions?.length ? [mentionLine(card.mentions, userIds)] : []),
     ...card.blocks.flatMap((block, index) => toBlocks(block, `${idPrefix}${index}`, isUnfolded)),
     ...buttonRows(card.buttons ?? [], `${idPrefix}end`),
   ];
 }
 
-function mentionLine(mentions: Mention[], userIds: UserIds, label = 'On-call'): SlackBlock {
+function mentionLine(mentions: Mention[], userIds: UserIds): SlackBlock {
   const people = mentions.slice(0, MOST_MENTIONS).flatMap(({ entraId, name }) => {
     const id = userIds.get(entraId);
     return id ? [...run(' '), { type: 'user', user_id: id }] : run(` @${shorten(name, 64)}`);
   });
   const more = mentions.length - MOST_MENTIONS;
-  return richText(paragraph(run(`${label}:`), people, more > 0 ? run(` and ${more} more`) : []));
+  return richText(paragraph(run('Notified:'), people, more > 0 ? run(` and ${more} more`) : []));
 }
 
 function toBlocks(block: Block, id: string, isUnfolded: boolean): SlackBlock[] {
@@ -96,10 +96,16 @@ function toBlocks(block: Block, id: string, isUnfolded: boolean): SlackBlock[] {
       return [richText(paragraph(heading, run(`${cells.join('')}\n${block.caption}`)))];
     }
     case 'item': {
-      const lines = block.lines.filter(Boolean).map((line) => run(`\n${line}`));
-      const item = richText(paragraph(bold(block.title), ...lines));
+      // One run for all lines, since each run costs some of a message's size.
+      const lines = block.lines
+        .filter(Boolean)
+        .map((line) => `\n${line}`)
+        .join('');
+      const item = richText(paragraph(bold(block.title), lines ? run(lines) : []));
       return [item, ...buttonRows(block.button ? [block.button] : [], `${id}-item`)];
     }
+    case 'button':
+      return buttonRows([block.button], `${id}-button`);
     case 'choice':
       return toSelect(block);
     case 'input': {

@@ -12,7 +12,10 @@ import { fill } from './templates.js';
 const MOST_CHARACTERS = 39_000;
 /** Teams hides any more. */
 const BUTTONS_IN_ROW = 6;
+const FIRST_BLOCK = 'block0';
 const NO_BREAK_SPACE = '\u00A0';
+/** Anything longer goes below its label, since on a phone the column beside it holds few words. */
+const BESIDE = { label: 17, value: 80 };
 const BAR_WIDTH = 24;
 const CONTAINER_STYLES: Record<Tone, string> = {
   neutral: 'emphasis',
@@ -41,7 +44,7 @@ function isSmallEnough(drawn: object): boolean {
 }
 
 function draw(card: Card): object {
-  const mentions = card.mentions?.length ? mentionLine(card.mentions, card.mentionedAs) : undefined;
+  const mentions = card.mentions?.length ? mentionLine(card.mentions) : undefined;
   const save: Button[] = card.form
     ? [{ label: 'Save', style: 'primary', action: card.form.submit }]
     : [];
@@ -95,11 +98,14 @@ function elements(block: Block, id: string): object[] {
     case 'warning':
       return [fill(block.kind, { runs: runs(block.text) })];
     case 'facts': {
-      const facts = block.facts.map(({ label, value }) => ({
-        label: runs(label),
-        value: runs(value),
-      }));
-      return facts.length > 0 ? [fill('facts', { facts })] : [];
+      const items = block.facts.map(({ label, value }) => {
+        const isLong = label.length > BESIDE.label || value.length > BESIDE.value;
+        return fill(isLong && !block.isTable ? 'longFact' : 'fact', {
+          label: runs(label),
+          value: runs(value),
+        });
+      });
+      return items.length > 0 ? [{ type: 'Container', items }] : [];
     }
     case 'code':
       return [fill('code', { label: runs(block.label), runs: literal(keepingSpaces(block.text)) })];
@@ -118,12 +124,18 @@ function elements(block: Block, id: string): object[] {
       ];
     }
     case 'item': {
-      const lines = block.lines.filter(Boolean).map((line) => ({ runs: runs(line) }));
-      const columns = [fill('item', { title: runs(block.title), lines })];
+      const lines = block.lines
+        .filter(Boolean)
+        .map((line) => fill('itemLine', { runs: runs(line) }));
+      const columns = [fill('item', { title: runs(block.title) })];
       if (block.button)
         columns.push({ type: 'Column', width: 'auto', items: [actionSet([block.button])] });
-      return [{ type: 'ColumnSet', separator: true, spacing: 'Medium', columns }];
+      // The lines run under the button, which would leave them half of a phone's width.
+      const items = [{ type: 'ColumnSet', columns }, ...lines];
+      return [{ type: 'Container', separator: id !== FIRST_BLOCK, spacing: 'Medium', items }];
     }
+    case 'button':
+      return [actionSet([block.button])];
     case 'choice':
       return [fill('choice', { ...inUtc(block), label: runs(block.label) })];
     case 'input':

@@ -2,10 +2,7 @@ import { type Mention, MOST_MENTIONS } from '../card.js';
 import { oneLine, visible } from '../wording.js';
 
 /** The one TextBlock in our cards, since a mention notifies nobody from a TextRun. */
-export function mentionLine(
-  mentions: Mention[],
-  label = 'On-call',
-): { line: object; entities: object[] } {
+export function mentionLine(mentions: Mention[]): { line: object; entities: object[] } {
   const names = mentions.slice(0, MOST_MENTIONS).map(({ name }) => inert(name));
   const entities = names.map((each, index) => {
     // Teams pairs a tag with its entity by their text.
@@ -15,7 +12,7 @@ export function mentionLine(
     return { type: 'mention', text: `<at>${name}</at>`, mentioned };
   });
   const more = mentions.length > names.length ? ` and ${mentions.length - names.length} more` : '';
-  const text = `${label}: ${entities.map((entity) => entity.text).join(' ')}${more}`;
+  const text = `Notified: ${entities.map((entity) => entity.text).join(' ')}${more}`;
   return { line: { type: 'TextBlock', wrap: true, text }, entities };
 }
 

@@ -3,10 +3,12 @@ import bar from './templates/bar.json' with { type: 'json' };
 import choice from './templates/choice.json' with { type: 'json' };
 import code from './templates/code.json' with { type: 'json' };
 import execute from './templates/execute.json' with { type: 'json' };
-import facts from './templates/facts.json' with { type: 'json' };
+import fact from './templates/fact.json' with { type: 'json' };
 import heading from './templates/heading.json' with { type: 'json' };
 import input from './templates/input.json' with { type: 'json' };
 import item from './templates/item.json' with { type: 'json' };
+import itemLine from './templates/item-line.json' with { type: 'json' };
+import longFact from './templates/long-fact.json' with { type: 'json' };
 import note from './templates/note.json' with { type: 'json' };
 import text from './templates/text.json' with { type: 'json' };
 import title from './templates/title.json' with { type: 'json' };
@@ -17,10 +19,12 @@ const SOURCES = {
   choice,
   code,
   execute,
-  facts,
+  fact,
   heading,
   input,
   item,
+  itemLine,
+  longFact,
   note,
   text,
   title,

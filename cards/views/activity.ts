@@ -4,7 +4,7 @@ import type { Period } from '../../core/history/period.js';
 import type { Platform } from '../../core/store/schema.js';
 import { type Block, type Button, type Card, commandButton, note, text } from '../card.js';
 import { roomiest } from '../roomiest.js';
-import { amount, oneLine } from '../wording.js';
+import { amount, keepingEnd, oneLine } from '../wording.js';
 import { type EntryWidths, entryFact, entryName } from './activity-entry.js';
 import { ANYTHING, filterFold, periodChoice, within } from './history-filters.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
@@ -64,7 +64,7 @@ export function activityCard(view: ActivityView): Card {
     blocks: [
       ...(outcome ? [text(outcome)] : []),
       entries.length > 0
-        ? { kind: 'facts', facts: entries.map((entry) => entryFact(entry, layout)) }
+        ? { kind: 'facts', isTable: true, facts: entries.map((entry) => entryFact(entry, layout)) }
         : text(
             choices.isDismissed
               ? 'Nothing here is dismissed.'
@@ -123,7 +123,7 @@ function picker(entries: Entry[], { hasPicker }: Layout): Block[] {
   if (!hasPicker)
     return [{ kind: 'input', name: 'entry', label: 'Entry', hint: 'Its number', value }];
   const choices = entries.map((entry) => ({
-    label: `${entryName(entry)}: ${oneLine(entry.title, 24)}`,
+    label: `${entryName(entry)}: ${keepingEnd(entry.title, 24)}`,
     value: String(entry.id),
   }));
   return [{ kind: 'choice', name: 'entry', label: 'Entry', choices, value }];

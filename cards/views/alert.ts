@@ -2,8 +2,17 @@ import type { Alert } from '../../core/alerts/alerts.js';
 import type { Explanation } from '../../core/problem.js';
 import type { Evidence } from '../../core/rollouts/health/evidence.js';
 import type { Rollout } from '../../core/rollouts/rollout.js';
-import { type Block, type Button, type Card, facts, type Mention, note, text } from '../card.js';
-import { count, listed, oneLine, shorten, when } from '../wording.js';
+import {
+  type Block,
+  type Button,
+  type Card,
+  commandButton,
+  facts,
+  type Mention,
+  note,
+  text,
+} from '../card.js';
+import { count, keepingEnd, listed, oneLine, shorten, when } from '../wording.js';
 import { healthBar, verdictSentence } from './health.js';
 import { intuneBlocks, isAboutApproval, type RolloutView } from './rollout.js';
 
@@ -21,12 +30,14 @@ export interface AlertView extends RolloutView {
 export function alertCard(view: AlertView): Card {
   const { alert, rollout } = view;
   return {
-    title: alert.outcome ? `${alert.outcome}: ${headline(view)}` : `Alert: ${headline(view)}`,
+    title: alert.outcome
+      ? `${alert.outcome}: ${keepingEnd(view.name, 70)}`
+      : `Alert: ${headline(view)}`,
     tone: alert.outcome ? 'neutral' : 'bad',
     mentions: view.onCall,
     blocks: [
       ...handling(view),
-      ...story(view),
+      ...(alert.outcome ? [pastStory(view)] : story(view)),
       note(`Rollout ${rollout.id} · ${rollout.subject} · raised ${when(alert.raisedAt)}`),
     ],
     buttons: buttons(view),
@@ -51,8 +62,12 @@ export function escalationCard(view: AlertView): Card {
   };
 }
 
-function headline({ alert: { cause }, rollout }: AlertView): string {
-  const name = oneLine(rollout.title, 60);
+function headline(view: AlertView): string {
+  const {
+    alert: { cause },
+    rollout,
+  } = view;
+  const name = keepingEnd(view.name, 70);
   switch (cause.kind) {
     case 'tripped':
       return `${name} is failing in ${ringName(rollout, cause.ring)}`;
@@ -76,7 +91,6 @@ function headline({ alert: { cause }, rollout }: AlertView): string {
 function handling(view: AlertView): Block[] {
   const { alert, rollout, waitingRequest } = view;
   const lines = [
-    alert.outcome && `${alert.outcome}.`,
     alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}.`,
     !alert.outcome &&
       waitingRequest &&
@@ -88,6 +102,16 @@ function handling(view: AlertView): Block[] {
     ...(lines.length > 0 ? [text(lines.join(' '))] : []),
     ...(isNews ? intuneBlocks(view) : []),
   ];
+}
+
+/** Folded, because its present tense is no longer true. */
+function pastStory(view: AlertView): Block {
+  const blocks = [text(`Alert: ${headline(view)}.`), ...story(view)];
+  return {
+    kind: 'fold',
+    label: 'What the alert said',
+    blocks: blocks.flatMap((block) => (block.kind === 'fold' ? block.blocks : block)),
+  };
 }
 
 function story(view: AlertView): Block[] {
@@ -147,18 +171,22 @@ function whileNotApplied(why: Explanation): string {
 function evidenceBlocks({ rollout, errors }: AlertView, ring: number, evidence: Evidence): Block[] {
   const names = evidence.failedDeviceNames.slice(0, 5).map((name) => oneLine(name, 60));
   const more = evidence.failed - names.length;
+  const [commonest] = errors;
+  const details = errors.map(
+    ({ code, devices, cause, remedy }): Block => ({
+      kind: 'item',
+      title: `${oneLine(code, 80)} on ${count(devices, 'device')}`,
+      lines: [`${cause} ${remedy}`],
+    }),
+  );
+  if (names.length > 0)
+    details.push(facts([['Failed on', names.join(', ') + (more > 0 ? ` and ${more} more` : '')]]));
   return [
     healthBar(evidence, `${ringName(rollout, ring)}, ${count(evidence.devices, 'device')}`),
-    ...errors.map(
-      ({ code, devices, cause, remedy }): Block => ({
-        kind: 'item',
-        title: `${oneLine(code, 80)} on ${count(devices, 'device')}`,
-        lines: [`${cause} ${remedy}`],
-      }),
-    ),
-    facts([
-      ['Failed on', names.join(', ') + (names.length > 0 && more > 0 ? ` and ${more} more` : '')],
-    ]),
+    ...(commonest ? [text(`Commonest error: ${oneLine(commonest.cause, 140)}`)] : []),
+    ...(details.length > 0
+      ? [{ kind: 'fold' as const, label: 'Errors and devices', blocks: details }]
+      : []),
   ];
 }
 
@@ -172,13 +200,16 @@ function buttons({ alert, rollout, undo }: AlertView): Button[] {
   const undoing = undo
     .filter(({ isAfterStop }) => isAfterStop === isStopped)
     .map(({ label, command }) => button(label, command));
-  if (alert.outcome) return isStopped ? undoing : [];
+  const status = commandButton('Status', 'status', String(rollout.id));
+  if (alert.outcome) return isStopped && undoing.length > 0 ? undoing : [status];
   const { kind } = alert.cause;
+  const isOver = rollout.progress.ended !== undefined;
   return [
+    ...(isOver ? [] : [button('Halt', 'halt')]),
     ...(alert.acknowledgedBy ? [] : [button('Acknowledge', 'acknowledge')]),
     ...(kind === 'tripped' || kind === 'removed' ? [button('Resume', 'resume')] : []),
     ...(kind === 'undecided' ? [button('Advance', 'advance')] : []),
-    ...(rollout.progress.ended ? [] : [button('Halt', 'halt'), ...undoing]),
+    ...(isOver ? [status] : undoing),
   ];
 }
 

@@ -1,10 +1,11 @@
 import type { Attention, AvailableUpdate } from '../../core/attention/attention.js';
 import type { Entry } from '../../core/history/entries.js';
-import { type Block, type Button, type Card, commandButton, note, text } from '../card.js';
+import { type Action, type Block, type Button, type Card, commandButton, text } from '../card.js';
 import { amount, count, oneLine, when } from '../wording.js';
 import { entryDetail, entryTitle } from './activity-entry.js';
 import { frostSentence } from './freezes.js';
 import { trackAction } from './updates.js';
+import { withVariant } from './variant.js';
 import { workTitle } from './work-title.js';
 
 const TITLE_WIDTH = 70;
@@ -42,11 +43,11 @@ function tally({ toApprove, paused, failures, updates }: Attention): string {
 function attentionCard(title: string, attention: Attention, first: Button): Card {
   const { approvals, toApprove, paused, failures, inFlight, updates, freeze } = attention;
   const sections = [
-    section('Waiting for approval', approvals, approvalItem, 'pending'),
-    section('Paused', paused, entryItem, 'activity --state paused'),
-    section('Failed', failures, entryItem, 'activity --state failed'),
-    section('In flight', inFlight, entryItem, 'activity --state active'),
-    section('Updates available', updates, updateItem, 'updates'),
+    section('Waiting for approval', approvals, approvalItem, { command: 'pending' }),
+    section('Paused', paused, entryItem, inState('paused')),
+    section('Failed', failures, entryItem, inState('failed')),
+    section('In flight', inFlight, entryItem, inState('active')),
+    section('Updates available', updates, updateItem, { command: 'updates' }),
   ].flat();
   const idle = text('Nothing is waiting, paused, failed or in flight, and no update is on offer.');
   const isTroubled = paused.total + failures.total > 0;
@@ -66,18 +67,24 @@ function attentionCard(title: string, attention: Attention, first: Button): Card
   };
 }
 
+function inState(state: string): Action {
+  return { command: 'activity', options: { state } };
+}
+
 function section<T>(
   heading: string,
   { items, total }: { items: T[]; total: number },
   draw: (item: T) => Block,
-  listCommand: string,
+  list: Action,
 ): Block[] {
   if (total === 0) return [];
-  const rest = total - items.length;
+
   return [
     { kind: 'heading', text: `${heading} (${amount(total)})` },
     ...items.map(draw),
-    ...(rest > 0 ? [note(`Type "${listCommand}" for ${amount(rest)} more.`)] : []),
+    ...(total > items.length
+      ? [{ kind: 'button' as const, button: { label: `Show all ${amount(total)}`, action: list } }]
+      : []),
   ];
 }
 
@@ -108,7 +115,7 @@ function entryItem(entry: Entry): Block {
 function updateItem({ track, published, version }: AvailableUpdate): Block {
   return {
     kind: 'item',
-    title: `${oneLine(track.name, TITLE_WIDTH)} (${track.architecture})`,
+    title: withVariant(oneLine(track.name, TITLE_WIDTH), track),
     lines: [oneLine(`${published} → ${version}`, 80)],
     button: { label: 'Deploy', action: trackAction('update', track, { version }) },
   };

@@ -48,6 +48,7 @@ export function auditCard(
         ? text('Nothing matches. A name of several words goes in quotes.')
         : {
             kind: 'facts',
+            isTable: true,
             facts: lines.map(({ at, who, what }) => ({
               label: oneLine(who, Math.min(40, width)),
               value: `${oneLine(what, width)} · ${when(at)}`,

@@ -36,6 +36,11 @@ export function searchCard(packages: PackageSummary[], paging: Paging, isPopular
       title: words ? `No package matches "${words}"` : 'The catalogue is empty',
       tone: 'neutral',
       blocks: [text("Try fewer words, or the publisher's name.")],
+      buttons: [
+        words
+          ? commandButton('Browse the catalogue', 'search')
+          : commandButton('Settings', 'settings'),
+      ],
     };
   }
   const where = words ? `found for "${words}"` : 'in the catalogue';
@@ -104,7 +109,10 @@ export function packageCard({ manifest, versions, choices, obstacle }: PackageVi
       ]),
     ],
   };
-  if (obstacle) return { ...card, blocks: [...card.blocks, warning(obstacle)] };
+  if (obstacle) {
+    const buttons = [commandButton('Browse the catalogue', 'search')];
+    return { ...card, blocks: [...card.blocks, warning(obstacle)], buttons };
+  }
   card.blocks.push(
     ...open.map((picker): Block => ({ kind: 'choice', ...picker })),
     {

@@ -14,7 +14,7 @@ import { toolkitSteps } from './install-extras.js';
 import { installBlocks } from './publish-plan.js';
 import type { PlanView } from './request.js';
 import { ringPlanBlocks, ringTargets } from './ring-plan.js';
-import { gateSentence } from './rings.js';
+import { gateSentence, groupNames } from './rings.js';
 
 const MOST_APPS_LISTED = 25;
 
@@ -22,6 +22,7 @@ export function updatePlanView(
   { from, install, dependencies, rollout }: UpdatePlan,
   known: UpdateFacts,
   dates: Date[],
+  groupRoom: number,
 ): PlanView {
   const changes = known.differences.map(({ what, before, after }) =>
     what === 'Switches'
@@ -42,9 +43,9 @@ export function updatePlanView(
     ],
     detail: [
       ...[...known.cautions, ...install.warnings].map(warning),
-      ...ringPlanBlocks(rollout, dates, known),
+      ...ringPlanBlocks(rollout, dates, known, groupRoom),
       text(
-        `The rings reach only devices that already have the app. New installs get ${install.version} at once, because it takes over every assignment of ${from.version}. At present: ${oneLine(known.moving.join('; '), 500) || 'none'}.`,
+        `The rings reach only devices that already have the app. New installs get ${install.version} at once, because it takes over every assignment of ${from.version}. At present: ${movingNames(known.moving, groupRoom)}.`,
       ),
       warning(
         `Enrollment Status Page lists keep the ${from.version} app. If it is in one, replace it there.`,
@@ -53,6 +54,11 @@ export function updatePlanView(
       ...dependencyBlocks(dependencies),
     ],
   };
+}
+
+function movingNames(assignments: string[], room: number): string {
+  const names = assignments.map((name) => ({ name }));
+  return groupNames(names, Math.floor(room / 2)) || 'none';
 }
 
 export function rollbackPlanView({ install, from, isFromArchive }: RollbackPlan): PlanView {
@@ -65,7 +71,7 @@ export function rollbackPlanView({ install, from, isFromArchive }: RollbackPlan)
           `Get ${install.version}, which takes over the assignments of ${listed(from.map(({ version }) => version)) || 'no other version'}`,
         ],
         [
-          'Package',
+          'Source',
           isFromArchive
             ? 'From the archive, because its app was deleted in Intune'
             : 'Its existing app in Intune',
@@ -83,6 +89,7 @@ export function revertPlanView(
   { bad, good, revert, rollout }: RevertPlan,
   known: PlanFacts,
   dates: Date[],
+  groupRoom: number,
 ): PlanView {
   return {
     verbs: { ask: 'revert', doing: 'Preparing to revert', done: 'Published the revert of' },
@@ -95,7 +102,7 @@ export function revertPlanView(
       warning(
         `Uninstalling can remove the app's settings, and a device has no ${bad.name} if ${good.version} then fails to install.`,
       ),
-      ...ringPlanBlocks(rollout, dates, known),
+      ...ringPlanBlocks(rollout, dates, known, groupRoom),
       facts([
         ['Applies to', revert.requirement],
         [
@@ -116,8 +123,13 @@ export function revertPlanView(
   };
 }
 
-export function overridePlanView(plan: OverridePlan, { gate, rings }: OverrideFacts): PlanView {
-  const targets = oneLine(plan.assigns.map((ring) => ringTargets(ring)).join('; '), 600);
+export function overridePlanView(
+  plan: OverridePlan,
+  { gate, rings }: OverrideFacts,
+  groupRoom: number,
+): PlanView {
+  const room = Math.floor(groupRoom / (plan.assigns.length || 1));
+  const targets = plan.assigns.map((ring) => ringTargets(ring, undefined, room)).join('; ');
   const evidence = rings.flatMap(({ name, evidence, verdict }): Block[] => [
     ...(evidence ? [healthBar(evidence, name)] : []),
     (verdict?.health === 'healthy' ? text : warning)(

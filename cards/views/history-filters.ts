@@ -26,8 +26,8 @@ export function filterFold(
   options: Record<string, string> = {},
 ): Block {
   const button = { label: 'Apply', action: { command, options, inPlace: true } };
-  const apply: Block = { kind: 'item', title: 'Use these filters', lines: [], button };
-  return { kind: 'fold', label: 'Filter', blocks: [...inputs, apply] };
+
+  return { kind: 'fold', label: 'Filter', blocks: [...inputs, { kind: 'button', button }] };
 }
 
 export function within({ key, label }: Period): string {

@@ -1,5 +1,5 @@
 import type { Finding, LintSettings, ScriptRole } from '../../core/remediations/lint/finding.js';
-import { type Block, type Card, facts, note } from '../card.js';
+import { type Block, type Card, commandButton, facts, note } from '../card.js';
 import { count, oneLine } from '../wording.js';
 
 const MOST_ON_A_CARD = 12;
@@ -36,8 +36,13 @@ export function lintCard(
       `${runAs === 'user' ? 'the user' : 'SYSTEM'}, ${is64Bit === false ? 32 : 64}-bit`,
     ],
   ]);
+  const buttons = [
+    isBlocked
+      ? commandButton('Help with lint', 'help', 'remediation', 'lint')
+      : commandButton('How to deploy', 'help', 'remediation', 'deploy'),
+  ];
   if (findings.length === 0)
-    return { title: 'Lint found nothing', tone: 'good', blocks: [checked] };
+    return { title: 'Lint found nothing', tone: 'good', blocks: [checked], buttons };
   return {
     title: `Lint found ${tally(findings)}`,
     tone: isBlocked ? 'bad' : 'warning',
@@ -46,6 +51,7 @@ export function lintCard(
       ...findingBlocks(findings, MOST_ON_A_CARD),
       note(isBlocked ? 'Errors block a deployment.' : 'Warnings do not block a deployment.'),
     ],
+    buttons,
   };
 }
 

@@ -5,7 +5,10 @@ import { shorten } from '../wording.js';
 const LONGEST_TITLE = 130;
 
 export function problemCard({ cause, remedy }: Explanation, buttons: Button[] = []): Card {
-  const title = shorten(cause.split(/(?<=\.) (?=[A-Z])/)[0] ?? cause, LONGEST_TITLE);
+  const [sentence = cause] = cause.split(/(?<=\.) (?=[A-Z])/);
+  // A title that is cut has to be repeated below, so a long one ends at its colon if it can.
+  const [head = sentence] = sentence.length > LONGEST_TITLE ? sentence.split(/(?<=:) /) : [];
+  const title = shorten(head, LONGEST_TITLE);
   const rest = cause.startsWith(title) ? cause.slice(title.length).trim() : cause;
   return {
     title,

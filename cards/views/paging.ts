@@ -1,4 +1,4 @@
-import { type Block, type Button, note } from '../card.js';
+import { type Action, type Block, type Button, note } from '../card.js';
 
 export interface Paging {
   /** From 1. */
@@ -8,7 +8,7 @@ export interface Paging {
   command: string;
   words: string[];
   /** The list's filters, which every page keeps. */
-  options?: Record<string, string>;
+  options?: Action['options'];
 }
 
 export function pageNote({ page, size, total }: Paging): Block[] {

@@ -7,6 +7,8 @@ import { installExtras } from './install-extras.js';
 import type { PlanView } from './request.js';
 import { groupWithSize, ringPlanBlocks } from './ring-plan.js';
 
+const FEWEST_OF_A_NAME = 30;
+
 export function describeInstaller(install: InstallPlan): string {
   const type = install.nestedType ? `${install.nestedType} in a zip` : install.installerType;
   return `${type}, ${install.architecture}, ${install.locale}`;
@@ -25,8 +27,10 @@ export function installBlocks(install: InstallPlan): Block[] {
       ['Package', `${install.id} by ${oneLine(install.publisher, 200)}`],
       ['Version', install.version],
       ['Installer', describeInstaller(install)],
-      ['Offered to', `${listed(install.allowedArchitectures)} devices`],
-      ['Minimum Windows', describeRelease(install.minimumWindowsRelease)],
+      [
+        'Offered to',
+        `${listed(install.allowedArchitectures)} devices with ${describeRelease(install.minimumWindowsRelease)} or later`,
+      ],
       ['Download', new URL(install.url).host],
       [
         'Runs as',
@@ -48,17 +52,19 @@ export function publishPlanView(
   plan: PublishPlan,
   planFacts: PublishFacts,
   dates: Date[],
+  groupRoom: number,
 ): PlanView {
   const { deploymentGroup, neededBy } = plan;
   const existing = deploymentGroup?.existing;
+  const room = Math.max(FEWEST_OF_A_NAME, Math.floor(groupRoom / (plan.assignments.length || 1)));
   const made = existing
-    ? groupWithSize(existing, planFacts)
+    ? groupWithSize(existing, planFacts, room)
     : `${deploymentGroup?.name} (a new, empty group)`;
   const groups = (intent: string): string =>
     listed([
       ...plan.assignments
         .filter((assignment) => assignment.intent === intent)
-        .map(({ group }) => groupWithSize(group, planFacts)),
+        .map(({ group }) => groupWithSize(group, planFacts, room)),
       ...(deploymentGroup?.intent === intent ? [made] : []),
     ]);
   return {
@@ -89,7 +95,7 @@ export function publishPlanView(
           ]
         : []),
       ...[...planFacts.cautions, ...plan.install.warnings].map(warning),
-      ...(plan.rollout ? ringPlanBlocks(plan.rollout, dates, planFacts) : []),
+      ...(plan.rollout ? ringPlanBlocks(plan.rollout, dates, planFacts, groupRoom) : []),
       ...installBlocks(plan.install),
       ...dependencyBlocks(plan.dependencies),
     ],

@@ -31,6 +31,7 @@ export function diagnosisCard(diagnosis: Diagnosis): Card {
       ...output,
       note(`Ringwarden cannot see: ${unseen.join('; ')}.`),
     ],
+    buttons: [commandButton('All results', 'remediation report', name)],
   };
 }
 

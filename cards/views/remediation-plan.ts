@@ -1,6 +1,7 @@
 import type { RemediationPayload } from '../../core/remediations/payload.js';
 import type { RemediationFacts, RemediationPlan } from '../../core/remediations/plan.js';
 import type { ScriptText } from '../../core/remediations/plan-scripts.js';
+import type { Recipe } from '../../core/remediations/recipes/index.js';
 import type { Schedule } from '../../core/remediations/schedule.js';
 import { type Block, facts, note, warning } from '../card.js';
 import { oneLine, shorten } from '../wording.js';
@@ -27,10 +28,12 @@ export interface RemediationRequest {
   known: RemediationFacts;
   dates: Date[];
   scripts: ScriptText[];
+  /** The recipe that it was made from. */
+  recipe: Recipe | undefined;
   difference: { from: RemediationPlan; scripts: ScriptText[] } | undefined;
 }
 
-export function remediationPlanView(request: RemediationRequest): PlanView {
+export function remediationPlanView(request: RemediationRequest, groupRoom: number): PlanView {
   const { type, plan, known, difference, requestId } = request;
   const summary = [
     facts([
@@ -39,6 +42,7 @@ export function remediationPlanView(request: RemediationRequest): PlanView {
       ...settingsOf(plan),
       ['Can be undone', type === 'undo' ? undefined : undoability(plan)],
     ]),
+    ...parameterBlocks(plan, request.recipe),
   ];
   const cautions = [...plan.warnings, ...known.cautions];
   const reach = [
@@ -48,8 +52,8 @@ export function remediationPlanView(request: RemediationRequest): PlanView {
       ? [note('The other warnings are on the last page of the scripts.')]
       : []),
     ...(type === 'restore'
-      ? [restoredRings(request)]
-      : ringPlanBlocks(plan.rollout, request.dates, known)),
+      ? [restoredRings(request, groupRoom)]
+      : ringPlanBlocks(plan.rollout, request.dates, known, groupRoom)),
     facts(succession(request)),
   ];
   const withFindings = (most: number): Block[] => [
@@ -72,13 +76,11 @@ export function settingsOf(plan: RemediationPlan): [label: string, value: string
     folder: "The team's scripts folder",
     attachment: 'Attached files',
   };
-  const values = Object.entries(plan.values).map(
-    ([name, value]) => `${name}=${oneLine(value, 80)}`,
-  );
+
   const recurrence = plan.recurrenceIsFailure ? 'counts' : 'does not count';
   return [
     ['Source', sources[plan.source]],
-    ['Parameters', shorten(values.join(', '), 700)],
+
     [
       'Does',
       plan.scripts.remediation
@@ -90,6 +92,20 @@ export function settingsOf(plan: RemediationPlan): [label: string, value: string
       `${plan.runAs === 'user' ? 'The signed-in user' : 'SYSTEM'}, ${plan.runAs32Bit ? 32 : 64}-bit, signature check ${plan.enforceSignatureCheck ? 'on' : 'off'}`,
     ],
     ['Schedule', scheduleSentence(plan.schedule)],
+  ];
+}
+
+/** What was chosen stands out, one to a line. The defaults follow in small print. */
+export function parameterBlocks({ values }: RemediationPlan, recipe: Recipe | undefined): Block[] {
+  const defaults = new Set(recipe?.parameters.map((one) => `${one.name}=${one.default}`));
+  const pairs = Object.entries(values).map(([name, value]) => `${name}=${value}`);
+  const chosen = pairs.filter((pair) => !defaults.has(pair)).map((pair) => oneLine(pair, 300));
+  const usual = pairs.filter((pair) => defaults.has(pair));
+  return [
+    ...(chosen.length > 0
+      ? [{ kind: 'code' as const, label: 'Parameters', text: shorten(chosen.join('\n'), 1_500) }]
+      : []),
+    ...(usual.length > 0 ? [note(`Parameters at their defaults: ${usual.join(', ')}`)] : []),
   ];
 }
 
@@ -109,9 +125,12 @@ export function scheduleSentence(schedule: Schedule): string {
   return schedule.date ? `Once, on ${schedule.date} ${at}` : 'Once, as soon as a device gets it';
 }
 
-function restoredRings({ plan, known }: RemediationRequest): Block {
+function restoredRings({ plan, known }: RemediationRequest, groupRoom: number): Block {
+  const room = Math.floor(groupRoom / plan.rollout.rings.length);
   const lines = plan.rollout.rings.map((ring) =>
-    [ringTargets(ring, known), ringSettingsLine(ring, 60)].filter(Boolean).join(' · '),
+    [ringTargets(ring, known, room), ringSettingsLine(ring, Math.floor(room / 2))]
+      .filter(Boolean)
+      .join(' · '),
   );
   return { kind: 'item', title: 'Goes back at once to every ring that it had', lines };
 }
@@ -126,7 +145,7 @@ function succession({
   const isChange = type === 'deploy' && replaces !== undefined;
   const now = new Map(settingsOf(plan));
   const changed = (difference ? settingsOf(difference.from) : [])
-    .filter(([label, value]) => label !== 'Parameters' && now.get(label) !== value)
+    .filter(([label, value]) => now.get(label) !== value)
     .map(([, value]) => value);
   const changedValues = Object.entries(difference?.from.values ?? {})
     .filter(([name, value]) => plan.values[name] !== value)

@@ -1,6 +1,15 @@
 import type { Outcome } from '../../core/remediations/report/device-result.js';
 import type { Report } from '../../core/remediations/report/report.js';
-import { type Block, type Button, type Card, facts, note, type Tone, text } from '../card.js';
+import {
+  type Block,
+  type Button,
+  type Card,
+  commandButton,
+  facts,
+  note,
+  type Tone,
+  text,
+} from '../card.js';
 import { amount, count, oneLine, visible, when } from '../wording.js';
 
 const MOST_OTHER_VERSIONS = 3;
@@ -39,6 +48,7 @@ export function reportCard(report: Report, shown: string, others: VersionChoice[
       ...others
         .slice(0, MOST_OTHER_VERSIONS)
         .map((other) => button(`Show ${other.label}`, { version: other.value })),
+      commandButton('Settings and versions', 'remediation show', name),
     ],
   };
 }

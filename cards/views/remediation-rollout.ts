@@ -5,12 +5,16 @@ import { LAG } from './remediation-plan.js';
 /** What a remediation rollout's state means for devices. */
 export function remediationConsequence(
   { state, progress }: Rollout,
-  { type, number, replaces }: RemediationPayload,
+  { type, number, replaces, canUndo }: RemediationPayload,
 ): string | undefined {
   const old = type === 'deploy' && replaces !== undefined ? `version ${replaces}` : undefined;
   if (state === 'rolled-back' || state === 'cancelled') {
     const what = type === 'undo' ? 'The undo pair' : `Version ${number}`;
-    return `${what} is unassigned, and what it changed stays. ${LAG}`;
+    const isFinal = type === 'deploy' && !old && !canUndo;
+    const changes = isFinal
+      ? '. It has no earlier version and no undo pair, so devices keep what it changed'
+      : ', and what it changed stays';
+    return `${what} is unassigned${changes}. ${LAG}`;
   }
   if (progress.retired) return 'It has been retired, and is no longer assigned.';
   if (state === 'completed') {

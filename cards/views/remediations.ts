@@ -5,18 +5,19 @@ import type { Rollout } from '../../core/rollouts/rollout.js';
 import { type Block, type Button, type Card, commandButton, facts, note, text } from '../card.js';
 import { count, oneLine, when } from '../wording.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
-import { settingsOf, undoability } from './remediation-plan.js';
+import { parameterBlocks, settingsOf, undoability } from './remediation-plan.js';
 import { groupNames } from './rings.js';
 import { standing } from './rollout.js';
 import { scriptsButton } from './script-text.js';
-
-const VERSIONS_SHOWN = 8;
 
 export interface DeployedView {
   remediation: Remediation;
   /** Newest first, each with the request that made its package. */
   rollouts: { rollout: Rollout; packageId: number }[];
   exclusions: Exclusion[];
+  /** One page of its versions and undos, newest first. */
+  history: Version[];
+  paging: Paging;
 }
 
 export type ListEntry =
@@ -35,11 +36,7 @@ export function remediationListCard(entries: ListEntry[], deployed: number, pagi
 
 export function recipeCard(recipe: Recipe): Card {
   const required = recipe.parameters.filter((one) => one.default === undefined);
-  const lines = recipe.parameters.map(({ name, help, allowed, default: fallback }) => {
-    const value =
-      fallback === undefined ? ' (required)' : `=${oneLine(String(fallback), 80) || '""'}`;
-    return `${name}${value}: ${help} Takes ${allowed}.`;
-  });
+
   return {
     title: `Recipe ${recipe.name}`,
     tone: 'neutral',
@@ -49,16 +46,30 @@ export function recipeCard(recipe: Recipe): Card {
         ['Runs as', recipe.runAs === 'user' ? 'The signed-in user' : 'SYSTEM'],
         ['Schedule', recipe.defaultSchedule],
         ['Can be undone', recipe.canUndo ? 'Yes' : 'No'],
-        ['A recurrence', recipe.recurrenceIsFailure ? 'Counts as a failure' : 'Is expected'],
+        ['Recurrence', recipe.recurrenceIsFailure ? 'Counts as a failure' : 'Is expected'],
       ]),
-      { kind: 'item', title: 'Parameters, with their defaults', lines },
-      note(
-        `remediation deploy ${[recipe.name, ...required.map(({ name }) => `${name}=…`)].join(' ')}`,
-      ),
+      parametersFold(recipe),
+      {
+        kind: 'code',
+        label: 'To deploy it, with any name=value after it',
+        text: `remediation deploy ${[recipe.name, ...required.map(({ name }) => `${name}=…`)].join(' ')}`,
+      },
     ],
-    buttons:
-      required.length > 0 ? [] : [commandButton('Deploy', 'remediation deploy', recipe.name)],
+    buttons: [
+      required.length > 0
+        ? commandButton('How to deploy', 'help', 'remediation', 'deploy')
+        : commandButton('Deploy', 'remediation deploy', recipe.name),
+    ],
   };
+}
+
+function parametersFold({ parameters }: Recipe): Block {
+  const blocks = parameters.map(({ name, help, allowed, default: fallback }): Block => {
+    const value =
+      fallback === undefined ? ' (required)' : `=${oneLine(String(fallback), 80) || '""'}`;
+    return { kind: 'item', title: name + value, lines: [`${help} Takes ${allowed}.`] };
+  });
+  return { kind: 'fold', label: 'Parameters and defaults', blocks };
 }
 
 export function teamScriptsCard(name: string, files: { name: string; role: string }[]): Card {
@@ -73,18 +84,21 @@ export function teamScriptsCard(name: string, files: { name: string; role: strin
   };
 }
 
-/** `recipe` is the one of the same name, whose parameters are shown too. */
-export function deployedCard(view: DeployedView, recipe: Recipe | undefined): Card {
-  const { name, current, versions, undos } = view.remediation;
+export function deployedCard(view: DeployedView, recipes: readonly Recipe[]): Card {
+  const { history, paging } = view;
+  const { name, current, versions } = view.remediation;
   const shown = current ?? versions[0];
+  const recipe = recipes.find((one) => one.name === shown?.plan.recipe);
   const latest = view.rollouts[0]?.rollout;
-  const history = [...versions, ...undos].sort((a, b) => b.requestId - a.requestId);
+
   const excluded = [
     ...(shown?.plan.excluded ?? []).map((group) => group.name),
     ...view.exclusions.map((group) => `${group.name} (by ${group.by})`),
   ];
   const buttons: (Button | undefined)[] = [
+    ...pageButtons(paging),
     latest && commandButton('Status', 'status', String(latest.id)),
+    shown && commandButton('Results', 'remediation report', name),
     shown && scriptsButton('Read the scripts', shown.requestId),
   ];
   return {
@@ -93,16 +107,14 @@ export function deployedCard(view: DeployedView, recipe: Recipe | undefined): Ca
       : `${name}: no version is assigned`,
     tone: 'neutral',
     blocks: [
-      ...(shown ? [planFacts(shown, excluded)] : []),
+      ...(shown ? [planFacts(shown, excluded), ...parameterBlocks(shown.plan, recipe)] : []),
       {
         kind: 'item',
         title: count(versions.length, 'version'),
-        lines: history.slice(0, VERSIONS_SHOWN).map((version) => versionLine(version, view)),
+        lines: history.map((version) => versionLine(version, view)),
       },
-      ...(history.length > VERSIONS_SHOWN
-        ? [note(`And ${history.length - VERSIONS_SHOWN} older.`)]
-        : []),
-      ...(recipe ? recipeCard(recipe).blocks.filter(({ kind }) => kind === 'item') : []),
+      ...pageNote(paging),
+      ...(recipe ? [parametersFold(recipe)] : []),
     ],
     buttons: buttons.filter((button) => button !== undefined),
   };

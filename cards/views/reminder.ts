@@ -9,7 +9,7 @@ export function reminderCard(request: ChangeRequest, asks: string, approvers: Me
     return {
       title: `No longer waiting: ${asks}`,
       tone: 'neutral',
-      blocks: [text(`Request ${id} is ${state}.`)],
+      blocks: [text(`Request ${id} ${state === 'expired' ? 'has' : 'is'} ${state}.`)],
       buttons: [commandButton('Show', 'pending', String(id))],
     };
   }
@@ -18,7 +18,7 @@ export function reminderCard(request: ChangeRequest, asks: string, approvers: Me
     title: `Still waiting for approval: ${asks}`,
     tone: 'accent',
     mentions: approvers.filter(({ entraId }) => !haveActed.includes(entraId)),
-    mentionedAs: 'Approvers',
+
     blocks: [
       text(
         `${requester.name} asked on ${when(createdAt)}. Request ${id} expires on ${when(expiresAt)}, and this is its only reminder.`,

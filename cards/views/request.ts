@@ -13,7 +13,7 @@ import {
   text,
   warning,
 } from '../card.js';
-import { listed, oneLine, shorten, when } from '../wording.js';
+import { keepingEnd, listed, shorten, when } from '../wording.js';
 import { cancelButton, cancelNote, cleanUpBlocks, delayBlocks } from './job-trouble.js';
 
 /** What one kind of change puts on the card. */
@@ -42,6 +42,8 @@ export const STAGES: Record<JobStage, { label: string; from: number; to: number 
   creating: { label: 'Creating', from: 85, to: 100 },
   completed: { label: 'Completed', from: 100, to: 100 },
 };
+
+const JOBS = commandButton('All jobs', 'jobs');
 
 export function requestCard(view: RequestView): Card {
   if (view.request.state === 'pending') return approvalCard(view);
@@ -82,9 +84,9 @@ export function askingWhy(
     blocks: [
       ...card.blocks.slice(0, 1),
       { kind: 'input', name: 'reason', label, hint },
+      { kind: 'button', button: commandButton('Give reason', 'reject', String(id)) },
       ...card.blocks.slice(1),
     ],
-    buttons: [commandButton('Give reason', 'reject', String(id))],
   };
 }
 
@@ -163,6 +165,7 @@ function closedCard({ request, plan }: RequestView): Card {
       note(`${origin(request)}. Nothing was sent to Intune.`),
       { kind: 'fold', label: 'What was asked', blocks: [...plan.summary, ...plan.detail] },
     ],
+    buttons: [successorButton(request) ?? commandButton('Waiting for approval', 'pending')],
   };
 }
 
@@ -201,6 +204,7 @@ function jobCard({ request, plan, resultButtons }: RequestView, job: Job): Card 
         ...cleanUpBlocks(job.cleanUp),
         ...rest,
       ],
+      buttons: [JOBS],
     };
   }
   if (job.failure) {
@@ -219,23 +223,33 @@ function jobCard({ request, plan, resultButtons }: RequestView, job: Job): Card 
         ...(isReplaced ? [] : [cancelNote(job)]),
         ...rest,
       ],
-      buttons: isReplaced ? [] : [commandButton('Retry', 'retry', String(job.id))],
+      buttons: [
+        isReplaced
+          ? (successorButton(request) ?? JOBS)
+          : commandButton('Retry', 'retry', String(job.id)),
+      ],
     };
   }
   const caption = job.waitsFor
     ? `Waiting for request ${job.waitsFor}, which it depends on`
     : `${job.hold ? 'Waiting for approval in Intune' : label} · ${percent}%`;
-  const tone = job.hold || job.isStuck ? 'warning' : 'accent';
+  const delay = job.hold ? ': held up in Intune' : job.isStuck ? ': stuck' : '';
+  const tone = delay ? 'warning' : 'accent';
   return {
-    title: `${plan.verbs.doing} ${name(request)}`,
+    title: `${plan.verbs.doing} ${name(request)}${delay}`,
     tone,
     blocks: [bar(tone, caption), ...delayBlocks(job), ...rest],
-    buttons: job.isStuck ? [cancelButton(job)] : [],
+    buttons: [job.isStuck ? cancelButton(job) : JOBS],
   };
 }
 
+function successorButton({ replacedBy }: ChangeRequest): Button | undefined {
+  if (!replacedBy) return undefined;
+  return commandButton(`Show request ${replacedBy}`, 'pending', String(replacedBy));
+}
+
 function name(request: ChangeRequest): string {
-  return oneLine(request.title, 120);
+  return keepingEnd(request.title, 120);
 }
 
 function origin({ id, requester }: ChangeRequest): string {

@@ -2,8 +2,11 @@ import type { Group } from '../../core/intune/directory.js';
 import type { PlanFacts } from '../../core/rollouts/plan.js';
 import type { Ring, RolloutSettings } from '../../core/rollouts/settings.js';
 import { type Block, note } from '../card.js';
-import { count, listed, oneLine, when } from '../wording.js';
+import { count, listed, shortenInMiddle, when } from '../wording.js';
 import { gateSentence, groupNames, ringSettingsLine } from './rings.js';
+
+/** Characters that a plan's group names share. A card takes the first with which it fits. */
+export const GROUP_ROOMS = [6_000, 2_400, 1_200, 600, 300] as const;
 
 const RESTARTS = {
   basedOnReturnCode: '',
@@ -22,13 +25,13 @@ export function sizeOf(groups: Group[], { groupSizes }: PlanFacts): string {
   return listed(sizes.flat()) || 'empty';
 }
 
-export function groupWithSize(group: Group, facts: PlanFacts): string {
-  return `${oneLine(group.name, 120)} (${sizeOf([group], facts)})`;
+export function groupWithSize(group: Group, facts: PlanFacts, room: number): string {
+  return `${groupNames([group], room)} (${sizeOf([group], facts)})`;
 }
 
-export function ringTargets(ring: Ring, facts?: PlanFacts): string {
+export function ringTargets(ring: Ring, facts?: PlanFacts, room = 120): string {
   if (ring.everyone) return ring.everyone === 'devices' ? 'All Devices' : 'All Users';
-  return groupNames(ring.groups, 120) + (facts ? ` (${sizeOf(ring.groups, facts)})` : '');
+  return groupNames(ring.groups, room) + (facts ? ` (${sizeOf(ring.groups, facts)})` : '');
 }
 
 /** One block for all rings, which keeps ten of them within Slack's limits. */
@@ -36,7 +39,9 @@ export function ringPlanBlocks(
   settings: RolloutSettings,
   dates: Date[],
   facts: PlanFacts,
+  groupRoom: number,
 ): Block[] {
+  const room = Math.floor(groupRoom / settings.rings.length);
   const lines = settings.rings.map((ring, index) => {
     const isNamedAsGroup =
       ring.everyone || (ring.groups.length === 1 && ring.groups[0]?.name === ring.name);
@@ -45,9 +50,9 @@ export function ringPlanBlocks(
         ? 'at once'
         : `${when(dates[index] ?? new Date(0))} at the earliest`;
     const parts = [
-      `${isNamedAsGroup ? '' : `${ring.name}: `}${ringTargets(ring, facts)}`,
+      `${isNamedAsGroup ? '' : `${shortenInMiddle(ring.name, room)}: `}${ringTargets(ring, facts, room)}`,
       date,
-      ringSettingsLine(ring, 60),
+      ringSettingsLine(ring, Math.floor(room / 2)),
     ];
     return `${index + 1}. ${parts.filter(Boolean).join(' · ')}`;
   });

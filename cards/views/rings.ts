@@ -1,6 +1,6 @@
 import type { Group } from '../../core/intune/directory.js';
 import type { Gate, Ring, RingTime } from '../../core/rollouts/settings.js';
-import { count, shorten } from '../wording.js';
+import { count, shorten, shortenInMiddle } from '../wording.js';
 
 const NOTIFICATIONS = {
   showAll: undefined,
@@ -9,8 +9,8 @@ const NOTIFICATIONS = {
 };
 
 /** As many whole names as fit in about `room` characters, and how many more there are. */
-export function groupNames(groups: Group[], room: number): string {
-  const names = groups.map(({ name }) => shorten(name, room));
+export function groupNames(groups: Pick<Group, 'name'>[], room: number): string {
+  const names = groups.map(({ name }) => shortenInMiddle(name, room));
   const shown = names.filter((_, index) => names.slice(0, index + 1).join(', ').length <= room);
   const more = names.length - shown.length;
   return shown.join(', ') + (more > 0 ? ` and ${more} more` : '');

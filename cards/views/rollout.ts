@@ -11,7 +11,7 @@ import {
   text,
   warning,
 } from '../card.js';
-import { count, oneLine, shorten, when } from '../wording.js';
+import { count, keepingEnd, oneLine, shorten, when } from '../wording.js';
 import { frostSentence } from './freezes.js';
 import { healthBar, verdictSentence } from './health.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
@@ -23,6 +23,8 @@ export interface RolloutView {
   nextStepDue: Date;
   /** The freeze that keeps its next ring shut. */
   frost: FreezeInForce | undefined;
+  /** Its title, with what it does where that is not plain, as in "the revert of". */
+  name: string;
   /** Such as "Rolling out". */
   verb: string;
   /** What its kind means for devices, in this state. */
@@ -46,10 +48,10 @@ export function standing({ state, progress, settings }: Rollout): string {
 export function rolloutCard(view: RolloutView, more: Block[] = []): Card {
   const { rollout } = view;
   const { id, state, progress, settings, checkedAt } = rollout;
-  const name = oneLine(rollout.title, 100);
+  const name = keepingEnd(view.name, 100);
   const looks: Record<Rollout['state'], [string, Tone]> = {
     active: [
-      `${view.verb} ${name}: ring ${Math.max(1, progress.rings.length)} of ${settings.rings.length}`,
+      `${view.verb} ${keepingEnd(rollout.title, 100)}: ring ${Math.max(1, progress.rings.length)} of ${settings.rings.length}`,
       'accent',
     ],
     paused: [
@@ -122,14 +124,17 @@ export function intuneBlocks({ rollout, consequence }: RolloutView): Block[] {
 export function rolloutsCard(views: RolloutView[], paging: Paging): Card {
   const blocks = views.flatMap((view): Block[] => {
     const { rollout } = view;
-    const index = rollout.progress.rings.length - 1;
+    const { rings, ended } = rollout.progress;
+    const index = rings.length - 1;
     const item: Block = {
       kind: 'item',
-      title: `Rollout ${rollout.id}: ${oneLine(rollout.title, 100)}`,
-      lines: [standing(rollout), nextStep(view)],
+      title: `Rollout ${rollout.id}: ${keepingEnd(view.name, 100)}`,
+      lines: ended
+        ? [`${standing(rollout)} · ${when(ended.at)}`]
+        : [standing(rollout), nextStep(view)],
       button: commandButton('Status', 'status', String(rollout.id)),
     };
-    if (rollout.progress.ended) return [item];
+    if (ended) return [item];
     // Several rollouts of ten rings would not fit, so each shows its latest three.
     return [item, ...ringBlocks(view).slice(Math.max(0, index - 2), Math.max(3, index + 2))];
   });

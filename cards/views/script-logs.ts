@@ -1,5 +1,5 @@
 import type { LogReading, Result, Run, Step } from '../../core/remediations/logs/index.js';
-import { type Block, type Card, facts, note, text, warning } from '../card.js';
+import { type Block, type Card, commandButton, facts, note, text, warning } from '../card.js';
 import { cardToSlackBlocks } from '../slack/blocks.js';
 import { amount, count, oneLine, visible } from '../wording.js';
 
@@ -33,6 +33,8 @@ const MEANINGS: Partial<Record<Result, string>> = {
 
 const TROUBLE: Result[] = ['failed', 'timed-out', 'recurred', 'undecided'];
 
+const DIAGNOSE = commandButton('How to diagnose a device', 'help', 'remediation', 'diagnose');
+
 export function scriptLogsCard(
   { runs, read, ignored, damaged }: LogReading,
   names: PolicyNames,
@@ -52,6 +54,7 @@ export function scriptLogsCard(
       title: 'No remediation run in these logs',
       tone: 'neutral',
       blocks: [text(advice), ...sources],
+      buttons: [DIAGNOSE],
     };
   }
   const totals = Object.entries(RESULTS).flatMap(([result, label]) => {
@@ -76,6 +79,7 @@ export function scriptLogsCard(
       ...rest,
       ...sources,
     ],
+    buttons: [DIAGNOSE],
   };
 }
 

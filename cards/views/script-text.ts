@@ -11,6 +11,7 @@ const PAGE_WEIGHT = 8_000;
 /** What a renderer adds when it has to begin a new run of text. */
 const RUN_WEIGHT = 30;
 const LONGEST_PIECE = 200;
+const UNCHANGED = '(unchanged)';
 
 export type ScriptsAs = 'text' | 'diff' | 'files';
 
@@ -38,14 +39,18 @@ export function scriptsButton(label: string, requestId: number, as: ScriptsAs = 
 
 /** All of it if there is room beside `others`, and otherwise the start of each. */
 export function scriptBlocks(
-  scripts: ScriptText[],
+  all: ScriptText[],
   others: Block[],
   { requestId, isDiff, title }: { requestId: number; isDiff: boolean; title: string },
 ): Block[] {
+  const same = all.filter(({ text }) => isDiff && text === UNCHANGED);
+  const scripts = all.filter((script) => !same.includes(script));
+  const unchanged =
+    same.length > 0 ? `${same.map(({ name }) => name).join(', ')} ${UNCHANGED}` : '';
   const sizes = scripts.map(({ name, text }) => `${name} (${count(linesOf(text).length, 'line')})`);
   const read = scriptsButton('Read the scripts', requestId);
   const whole: Block[] = [
-    { kind: 'item', title, lines: ['Shown in full.'], button: read },
+    { kind: 'item', title, lines: ['Shown in full.', unchanged], button: read },
     ...scripts.map(
       ({ name, text }): Block => ({ kind: 'code', label: name, text: text.trimEnd() }),
     ),
@@ -54,7 +59,7 @@ export function scriptBlocks(
   const heading: Block = {
     kind: 'item',
     title,
-    lines: [`Too long for one card, so cut here: ${sizes.join(', ')}.`],
+    lines: [`Too long for one card, so cut here: ${sizes.join(', ')}.`, unchanged],
     button: isDiff ? scriptsButton('Read the difference', requestId, 'diff') : read,
   };
   for (const most of PREVIEW_LINES) {

@@ -1,4 +1,5 @@
 // What `configure` shows: one app's rollout style and auto-deploy setting.
+
 import type { Track } from '../../core/apps/tracks.js';
 import type { RolloutSettings } from '../../core/rollouts/settings.js';
 import type { AutoDeploy } from '../../core/store/schema.js';
@@ -12,6 +13,7 @@ import {
   withOptions,
 } from './template-forms.js';
 import { addRingButton, gateButton, settingsBlocks } from './templates.js';
+import { withVariant } from './variant.js';
 
 /** Slack's limit on a list of choices. */
 const MOST_CHOICES = 100;
@@ -41,7 +43,7 @@ export function styleCard(view: StyleView): Card {
   });
   const fallback = `None chosen, so updates use the ${description} (${settings?.name ?? 'there is none'})`;
   return {
-    title: `${isSaved ? 'Saved rollout settings' : 'Rollout settings'} of ${track.name}`,
+    title: `${isSaved ? 'Saved rollout settings' : 'Rollout settings'} of ${withVariant(track.name, track)}`,
     tone: isSaved ? 'good' : 'neutral',
     blocks: [
       ...notes.map(text),

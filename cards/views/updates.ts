@@ -15,6 +15,7 @@ import {
 import { count, oneLine, when } from '../wording.js';
 import { frostSentence } from './freezes.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
+import { withVariant } from './variant.js';
 
 export function trackAction(command: string, track: Track, more: Action['options'] = {}): Action {
   return {
@@ -31,13 +32,18 @@ export function offerCard(
   heldBy: FreezeInForce | undefined,
 ): Card {
   const { version, state, closedBy } = offer;
-  const name = `${oneLine(track.name, 100)} ${version}`;
+  const name = withVariant(`${oneLine(track.name, 100)} ${version}`, track);
   if (state !== 'open') {
     const ending =
       state === 'superseded'
         ? 'A newer version has taken its place.'
         : `It was ${state} by ${closedBy}.`;
-    return { title: `Update ${state}: ${name}`, tone: 'neutral', blocks: [text(ending)] };
+    return {
+      title: `Update ${state}: ${name}`,
+      tone: 'neutral',
+      blocks: [text(ending)],
+      buttons: [commandButton('Updates', 'updates', track.packageId)],
+    };
   }
   return {
     title: `Update available: ${name}`,
@@ -62,15 +68,16 @@ export function updatesCard(rows: (UpdateStatus & { style: string })[], paging: 
       title: 'No apps are tracked yet',
       tone: 'neutral',
       blocks: [text('Each app that you publish is checked for updates every hour.')],
+      buttons: [commandButton('Browse the catalogue', 'search')],
     };
   }
   const items = rows.map((row): Block => {
     const { track, published, style } = row;
     return {
       kind: 'item',
-      title: `${oneLine(track.name, 80)}: ${statusOf(row)}`,
+      title: `${withVariant(oneLine(track.name, 80), track)}:  ${statusOf(row)}`,
       lines: [
-        `${track.packageId} (${track.architecture}, ${track.locale}) · published ${published} · latest ${track.latestVersion ?? 'unknown'}`,
+        `${track.packageId} · published ${published} · latest ${track.latestVersion ?? 'unknown'}`,
         explanationOf(row),
         `${style} · ${track.checkedAt ? `checked ${when(track.checkedAt)}` : 'never checked'}`,
       ],
@@ -148,9 +155,9 @@ export function versionsCard(track: Track, rows: VersionRow[], paging: Paging): 
     };
   });
   return {
-    title: `${count(paging.total, 'version')} of ${oneLine(track.name, 100)}`,
+    title: `${count(paging.total, 'version')} of ${withVariant(oneLine(track.name, 100), track)}`,
     tone: 'neutral',
     blocks: [...items, ...pageNote(paging)],
-    buttons: pageButtons(paging),
+    buttons: [...pageButtons(paging), commandButton('Updates', 'updates', track.packageId)],
   };
 }

@@ -2,18 +2,19 @@ import type { ChangeRequest } from '../../core/approvals/requests.js';
 import type { PublishedApp } from '../../core/apps/published-apps.js';
 import type { Job } from '../../core/jobs/jobs.js';
 import { type Block, type Button, type Card, commandButton, text } from '../card.js';
-import { count, oneLine, when } from '../wording.js';
+import { count, keepingEnd, oneLine, when } from '../wording.js';
 import { cancelButton } from './job-trouble.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
 import { STAGES } from './request.js';
+import { withVariant } from './variant.js';
 import { workTitle } from './work-title.js';
 
-function listCard(title: string, items: Block[], paging: Paging): Card {
+function listCard(title: string, items: Block[], paging: Paging, more: Button[] = []): Card {
   return {
     title,
     tone: 'neutral',
     blocks: [...items, ...pageNote(paging)],
-    buttons: pageButtons(paging),
+    buttons: [...pageButtons(paging), ...more],
   };
 }
 
@@ -47,7 +48,7 @@ export function jobsCard(jobs: Job[], paging: Paging): Card {
   const items = jobs.map(
     (job): Block => ({
       kind: 'item',
-      title: `Job ${job.id}: ${oneLine(job.title, 120)}`,
+      title: `Job ${job.id}: ${keepingEnd(job.title, 120)}`,
       lines: [
         `${job.subject} · ${jobStatus(job)} · ${when(job.updatedAt)}`,
         job.state === 'failed' ? oneLine(job.failure?.cause ?? '', 200) : '',
@@ -81,12 +82,12 @@ export function appsCard(apps: (PublishedApp & { link: string })[], paging: Pagi
   const items = apps.map(
     ({ install, publishedAt, link }): Block => ({
       kind: 'item',
-      title: `${oneLine(install.name, 100)} ${install.version}`,
-      lines: [
-        `${install.id} · ${install.architecture} · ${install.locale} · published ${when(publishedAt)}`,
-      ],
+      title: withVariant(`${oneLine(install.name, 100)} ${install.version}`, install),
+      lines: [`${install.id} · published ${when(publishedAt)}`],
       button: { label: 'Open in Intune', url: link },
     }),
   );
-  return listCard(count(paging.total, 'published app'), items, paging);
+  return listCard(count(paging.total, 'published app'), items, paging, [
+    commandButton('Updates', 'updates'),
+  ]);
 }

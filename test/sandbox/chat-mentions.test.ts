@@ -21,7 +21,7 @@ it('notifies in Teams, whatever people are called', () => {
     ),
   );
   expect(mentions).toEqual(['oncall', 'lead', 'admin']);
-  expect(text).toMatch(/^Paused\nOn-call: On-call /);
+  expect(text).toMatch(/^Paused\nNotified: On-call /);
   expect(text).not.toMatch(/[<[*{]/);
 });
 
@@ -53,7 +53,7 @@ it('notifies in Slack by address or configuration, and otherwise names the perso
   breakLookups();
   expect(await send()).toMatchObject({
     mentions: ['lead'],
-    text: expect.stringContaining('On-call: @On-call @Lead @<!channel>'),
+    text: expect.stringContaining('Notified: @On-call @Lead @<!channel>'),
   });
   expect((await send()).mentions).toEqual(['oncall', 'lead']);
   breakLookups();

@@ -14,7 +14,7 @@ describe.each(PLATFORMS)('alerts on %s', (via) => {
     expect(story.assigned()).toEqual({ 'Install 2.0': STAFF });
     expect(alert).toMatchObject({
       mentions: ['oncall'],
-      buttons: ['Acknowledge', 'Resume', 'Halt', 'Roll back'],
+      buttons: ['Halt', 'Acknowledge', 'Resume', 'Roll back'],
     });
     expect(alert.text).toMatch(
       /failing in First[\s\S]*3 of the \d devices that reported failed \(\d+.*the limit is 10%[\s\S]*0x\w{8} on \d device[\s\S]*(LT|WS)-\d{5}/,

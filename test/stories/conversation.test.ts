@@ -7,8 +7,15 @@ describe.each(PLATFORMS)('talking on %s', (via) => {
   test('help lists every command and explains each', async () => {
     const story = await startStory({ via });
     const help = await story.say('viewer', 'help');
-    for (const { name, summary, example } of COMMANDS) {
-      expect(help.text).toContain(summary);
+    const areas = [...new Set(COMMANDS.map(({ area }) => area))];
+    for (const { name } of COMMANDS) expect(help.text).toContain(name);
+    for (const [index, area] of areas.entries()) {
+      await story.click('viewer', help, 'Show', { index });
+      for (const { summary } of COMMANDS.filter((command) => command.area === area))
+        expect(story.now(help).text).toContain(summary);
+      await story.click('viewer', help, 'All commands');
+    }
+    for (const { name, example } of COMMANDS) {
       expect((await story.say('viewer', `help ${name}`)).text).toContain(example);
     }
     expect((await story.say('viewer', 'publish --help')).text).toContain('--required <group>');

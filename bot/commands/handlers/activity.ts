@@ -9,6 +9,7 @@ import { openCards } from '../../../core/store/outbox.js';
 import { ACTIVITY_OPTIONS, activityChoices, activityFilter } from '../activity-filters.js';
 import type { Answer, Call, Command, OptionSpec, Services } from '../command.js';
 import { pageAskedFor } from '../paging.js';
+import { namingVariants } from '../topics/variants.js';
 
 const PAGE_SIZE = 25;
 const MOST_NAMED = 5;
@@ -38,7 +39,7 @@ async function list(
     { page: pageAskedFor(call), size: PAGE_SIZE },
   );
   return activityCard({
-    entries: items,
+    entries: await namingVariants(store.db, items),
     choices,
     paging: { page, size: PAGE_SIZE, total },
     dismissed,

@@ -1,3 +1,4 @@
+import { commandButton } from '../../../cards/card.js';
 import { noticeCard } from '../../../cards/views/notices.js';
 import { count } from '../../../cards/wording.js';
 import { registerChannel, unregisterChannel } from '../../../core/alerts/channels.js';
@@ -26,7 +27,10 @@ export const acknowledge: Command = {
       const acknowledged = await acknowledgeOpenAlerts(tx, call, rollout);
       if (acknowledged > 0) {
         const title = `${call.person.name} acknowledged ${count(acknowledged, 'alert')} for ${rollout.title}`;
-        return call.isClick ? undefined : noticeCard(title, 'The rollout itself is as it was.');
+        const status = commandButton('Status', 'status', String(rollout.id));
+        return call.isClick
+          ? undefined
+          : noticeCard(title, 'The rollout itself is as it was.', [status]);
       }
       const why = pressed?.acknowledgedBy
         ? `That alert was already acknowledged by ${pressed.acknowledgedBy}.`
@@ -46,6 +50,7 @@ export const alertsHere: Command = {
     return noticeCard(
       isNew ? 'Alerts will be posted here' : 'Alerts are already posted here',
       'They mention everyone with the oncall role. Type "alerts off" here to stop them.',
+      [commandButton('Settings', 'settings')],
     );
   },
 };
@@ -61,6 +66,7 @@ export const alertsOff: Command = {
     return noticeCard(
       'Alerts are no longer posted here',
       'The other alert channels still get them.',
+      [commandButton('Settings', 'settings')],
     );
   },
 };

@@ -7,6 +7,7 @@ import {
 } from '../../../cards/views/template-choice.js';
 import { withOptions } from '../../../cards/views/template-forms.js';
 import { trackAction } from '../../../cards/views/updates.js';
+import { withVariant } from '../../../cards/views/variant.js';
 import { chosenSettings, describeStyle, saveStyle } from '../../../core/apps/style.js';
 import { getTrack, resolveTrack, type Track } from '../../../core/apps/tracks.js';
 import { requestAutoDeploy } from '../../../core/apps/updates/auto-deploy.js';
@@ -117,7 +118,7 @@ function verifyCurrent(call: Call, track: Track): void {
 }
 
 async function drawForm(db: Db, call: Call, track: Track): Promise<Card> {
-  const [edit, owner] = [trackAction('configure', track), track.name];
+  const [edit, owner] = [trackAction('configure', track), withVariant(track.name, track)];
   if (editsSettings(call))
     return settingsForm(call, editedSettings(call, track.style), { edit, owner });
   const [form = ''] = call.options.form ?? [];

@@ -1,5 +1,6 @@
 import { homeCard } from '../../../cards/views/attention.js';
 import {
+  areaHelpCard,
   type CommandHelp,
   commandHelpCard,
   helpCard,
@@ -16,6 +17,7 @@ import {
 } from '../command.js';
 import { findCommand } from '../parse.js';
 import { withOwnName } from '../phrases.js';
+import { attentionNamingVariants } from '../topics/variants.js';
 
 export function describeCommand(command: Command): CommandHelp {
   const { name, area, summary, example } = command;
@@ -36,7 +38,8 @@ export const home: Command = {
   example: 'home',
   async run({ person }: Call, services: Services): Promise<Answer> {
     const reader = { person, allowSelfApproval: services.approvals.allowsSelfApproval };
-    return homeCard(await readAttention(services, reader), person.name);
+    const attention = await readAttention(services, reader);
+    return homeCard(await attentionNamingVariants(services.store.db, attention), person.name);
   },
 };
 
@@ -46,8 +49,12 @@ export const help: Command = {
   summary: 'List the commands, or explain one.',
   roles: ['viewer'],
   argument: '[command]',
+  options: { area: { value: 'area', help: 'The area whose button was pressed.', hidden: true } },
   example: 'help publish',
-  async run({ words }: Call, { commands }: Services): Promise<Answer> {
+  async run({ words, options }: Call, { commands }: Services): Promise<Answer> {
+    const [area = ''] = options.area ?? [];
+    const inArea = commands.filter((command) => command.area === area);
+    if (inArea.length > 0) return areaHelpCard(area, inArea.map(describeCommand));
     if (words.length === 0) return helpCard(commands.map(describeCommand));
     return commandHelpCard(describeCommand(findCommand(commands, withOwnName(words))));
   },

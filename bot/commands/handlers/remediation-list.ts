@@ -1,3 +1,4 @@
+import { commandButton } from '../../../cards/card.js';
 import { noticeCard } from '../../../cards/views/notices.js';
 import {
   deployedCard,
@@ -60,6 +61,7 @@ export const remediationShow: Command = {
   summary: "Show a recipe's parameters, or a deployed remediation's settings and versions.",
   roles: ['viewer'],
   argument: '<name>',
+  options: PAGE_OPTION,
   example: 'remediation show storage-cleanup',
   async run(call: Call, services: Services): Promise<Answer> {
     const { db } = services.store;
@@ -69,12 +71,19 @@ export const remediationShow: Command = {
     const deployed = await remediationNames(db);
     if (deployed.some(isMeant)) {
       const rollouts = await rolloutsOf(db, typed);
+      const remediation = await resolveRemediation(db, typed);
+      const all = [...remediation.versions, ...remediation.undos].sort(
+        (a, b) => b.requestId - a.requestId,
+      );
+      const { items, paging } = await loadPage(call, 8, async (range) => pageOf(all, range));
       const view = {
-        remediation: await resolveRemediation(db, typed),
+        remediation,
+        history: items,
+        paging,
         rollouts: rollouts.map((rollout) => ({ rollout, packageId: payloadOf(rollout).packageId })),
         exclusions: await standingExclusions(db, typed),
       };
-      return deployedCard(view, recipe);
+      return deployedCard(view, RECIPES);
     }
     if (recipe) return recipeCard(recipe);
     const folders = await teamScriptNames(services);
@@ -120,6 +129,7 @@ export const remediationScripts: Command = {
       return noticeCard(
         `Sent ${count(scripts.length, 'script')} of ${request.title}`,
         'They are the exact bytes that the approval covers. Teams offers them in your own chat with Ringwarden.',
+        [commandButton(`Show request ${request.id}`, 'pending', String(request.id))],
       );
     }
     const changes = asked === 'diff' ? difference?.scripts : undefined;

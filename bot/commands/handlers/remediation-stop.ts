@@ -37,13 +37,14 @@ export const remediationRollback: Command = {
       { name, version, to, places },
       askerOf(call),
     );
-    if (isRequested || (isStoppedNow && isFromAlert)) return undefined;
+    // The stopped rollout's card says it all, unless an earlier version has taken over.
+    if (isRequested || (isStoppedNow && (isFromAlert || !running))) return undefined;
     return noticeCard(
       `${name} is ${isStoppedNow ? '' : 'already '}rolled back${running ? ` to version ${running}` : ''}`,
       running
         ? `${LAG} To take version ${running} off as well, type "remediation rollback ${name} --version ${running}".`
         : `It has no earlier version and no undo pair, so devices keep what it changed. ${LAG}`,
-      isFromAlert ? [] : [commandButton('Show', 'remediation show', name)],
+      [commandButton('Show', 'remediation show', name)],
     );
   },
 };
@@ -81,6 +82,7 @@ export const remediationExclude: Command = {
     return noticeCard(
       `Excluded ${oneLine(group.name, 60)} from ${name}`,
       lines.filter(Boolean).join(' '),
+      [commandButton('Status', 'status', name)],
     );
   },
 };

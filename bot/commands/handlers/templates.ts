@@ -1,4 +1,4 @@
-import type { Card } from '../../../cards/card.js';
+import { type Card, commandButton } from '../../../cards/card.js';
 import { noticeCard } from '../../../cards/views/notices.js';
 import { newTemplateForm } from '../../../cards/views/template-forms.js';
 import {
@@ -165,6 +165,7 @@ export const templateDelete: Command = {
     return noticeCard(
       `Deleted template ${template.name}`,
       'Rollouts that use it keep their copy, and the audit log has its settings.',
+      [commandButton('Templates', 'template list')],
     );
   },
 };
@@ -183,6 +184,7 @@ export const templateDefault: Command = {
     return noticeCard(
       'There is no default template now',
       'An app with no style of its own needs --rings for each update.',
+      [commandButton('Templates', 'template list')],
     );
   },
 };

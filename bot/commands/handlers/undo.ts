@@ -1,5 +1,6 @@
 import { noticeCard } from '../../../cards/views/notices.js';
 import { trackAction, type VersionRow, versionsCard } from '../../../cards/views/updates.js';
+import { withVariant } from '../../../cards/views/variant.js';
 import { isArchived } from '../../../core/apps/archive.js';
 import { getApp, versionsOf } from '../../../core/apps/published-apps.js';
 import { submitInPlace } from '../../../core/apps/succession.js';
@@ -40,7 +41,8 @@ export const versions: Command = {
         offer: offers.find(({ version }) => version === app.install.version),
       }),
     );
-    return versionsCard(track, await Promise.all(rows), paging);
+    const { options } = trackAction('versions', track);
+    return versionsCard(track, await Promise.all(rows), { ...paging, options });
   },
 };
 
@@ -72,7 +74,7 @@ export const rollback: Command = {
       await store.write((tx) => openCards(tx, `receipt:${halted.id}`, [call.place]));
     if (halted || request) return undefined;
     return noticeCard(
-      `${track.name} is rolled back: new installs already get ${version}`,
+      `${withVariant(track.name, track)} is rolled back: new installs already get ${version}`,
       'Devices that were updated keep the newer version until they are reverted.',
       [{ label: 'Revert devices', action: trackAction('revert', track) }],
     );

@@ -1,6 +1,8 @@
+import { commandButton } from '../../../cards/card.js';
 import { withWarnings } from '../../../cards/views/catalogue.js';
 import { noticeCard } from '../../../cards/views/notices.js';
 import { updatesCard } from '../../../cards/views/updates.js';
+import { withVariant } from '../../../cards/views/variant.js';
 import { describeStyle } from '../../../core/apps/style.js';
 import { listTracks, resolveTrack, type Track, tracksNamed } from '../../../core/apps/tracks.js';
 import { dismissUpdate, requestUpdate } from '../../../core/apps/updates/request-update.js';
@@ -93,8 +95,9 @@ export const dismiss: Command = {
     const dismissed = await store.write((tx) => dismissUpdate(tx, track, version, call.person));
     if (call.isClick) return undefined;
     return noticeCard(
-      `Dismissed ${track.name} ${dismissed}`,
+      `Dismissed ${withVariant(`${track.name} ${dismissed}`, track)}`,
       `"update ${track.packageId}" can still ask for it.`,
+      [commandButton('Updates', 'updates')],
     );
   },
 };

@@ -1,4 +1,4 @@
-import type { Card } from '../../../cards/card.js';
+import { type Card, commandButton } from '../../../cards/card.js';
 import { noticeCard } from '../../../cards/views/notices.js';
 import { askingWhy } from '../../../cards/views/request.js';
 import { jobsCard, pendingCard } from '../../../cards/views/work-lists.js';
@@ -13,6 +13,7 @@ import { openCards } from '../../../core/store/outbox.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION } from '../paging.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
+import { namingVariants } from '../topics/variants.js';
 
 const DIGEST_OPTION = { digest: { value: 'digest', help: 'The plan on the card.', hidden: true } };
 
@@ -54,7 +55,7 @@ export const pending: Command = {
     const { items, paging } = await loadPage(call, 10, (range) =>
       pendingPage(services.store.db, range),
     );
-    return pendingCard(items, paging);
+    return pendingCard(await namingVariants(services.store.db, items), paging);
   },
 };
 
@@ -71,8 +72,9 @@ export const approve: Command = {
     const request = await approvals.approve(numberIn(call, 'pending'), decision);
     const missing = request.approvalsNeeded - request.approvals.length;
     const title = `${call.person.name} approved request ${request.id}: ${request.title}`;
-    if (missing > 0) return noticeCard(title, `It needs ${count(missing, 'more approval')}.`);
-    return unlessClicked(call, noticeCard(title, 'Its card shows how the job is going.'));
+    const show = [commandButton('Show', 'pending', String(request.id))];
+    if (missing > 0) return noticeCard(title, `It needs ${count(missing, 'more approval')}.`, show);
+    return unlessClicked(call, noticeCard(title, 'Its card shows what follows.', show));
   },
 };
 
@@ -91,6 +93,7 @@ export const reject: Command = {
     const card = noticeCard(
       `Request ${request.id} is ${request.state}: ${request.title}`,
       'Nothing was sent to Intune.',
+      [commandButton('Waiting for approval', 'pending')],
     );
     return unlessClicked(call, askingWhy(card, request));
   },
@@ -109,7 +112,7 @@ export const jobs: Command = {
     const { items, paging } = await loadPage(call, 10, (range) =>
       listJobs(services.store.db, {}, range),
     );
-    return jobsCard(items, paging);
+    return jobsCard(await namingVariants(services.store.db, items), paging);
   },
 };
 
@@ -129,6 +132,8 @@ export const retry: Command = {
       await retryDenied(tx, services, rollout, call.person);
       return `rollout ${id}: ${rollout.title}`;
     });
-    return noticeCard(`${call.person.name} retried ${what}`, 'Its card shows how it is going.');
+    return noticeCard(`${call.person.name} retried ${what}`, 'Its card shows how it is going.', [
+      commandButton('Show', 'jobs', String(id)),
+    ]);
   },
 };

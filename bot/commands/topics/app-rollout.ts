@@ -17,6 +17,7 @@ export const appRolloutView: RolloutKindView = {
     const payload = payloadOf(rollout);
     const mayRevert = payload.type === 'update' && isStopped(rollout);
     return {
+      name: payload.type === 'revert' ? `the revert of ${rollout.title}` : rollout.title,
       verb: payload.type === 'revert' ? 'Reverting' : 'Rolling out',
       consequence: appConsequence(rollout, payload),
       buttons: [

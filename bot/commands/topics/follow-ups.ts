@@ -1,4 +1,5 @@
 // Short cards that go with a request's own, and are kept up to date only until they have said enough.
+
 import type { Card } from '../../../cards/card.js';
 import { reminderCard } from '../../../cards/views/reminder.js';
 import { askedFor, jobReceiptCard } from '../../../cards/views/request.js';
@@ -9,6 +10,7 @@ import type { Core } from '../../../core/core.js';
 import { findRollout } from '../../../core/rollouts/rollouts.js';
 import { planView, requestView } from './request.js';
 import { rolloutView } from './rollout.js';
+import { namingVariant } from './variants.js';
 
 export interface Drawing {
   card: Card;
@@ -28,7 +30,7 @@ export async function drawReceipt(core: Core, id: number): Promise<Drawing> {
 export async function drawReminder(core: Core, id: number): Promise<Drawing> {
   const { db } = core.store;
   const request = await getRequest(db, id);
-  const asks = askedFor(request, await planView(core, request));
+  const asks = askedFor(await namingVariant(db, request), await planView(core, request));
   const card = reminderCard(request, asks, await readRoster(db, 'approvers'));
   return { card, isFinal: request.state !== 'pending' };
 }

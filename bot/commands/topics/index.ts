@@ -13,6 +13,7 @@ import { partsOf } from '../../../core/store/outbox.js';
 import { type Drawing, drawReceipt, drawReminder } from './follow-ups.js';
 import { drawRequest } from './request.js';
 import { alertView } from './rollout.js';
+import { attentionNamingVariants } from './variants.js';
 
 /** Draws a tracked card from what the database says now. It never calls Graph. */
 export async function drawTopic(core: Core, topic: string): Promise<Drawing> {
@@ -28,8 +29,10 @@ export async function drawTopic(core: Core, topic: string): Promise<Drawing> {
       return { card: alertCard(await alertView(core, id)) };
     case 'escalation':
       return { card: escalationCard(await alertView(core, id)) };
-    case 'digest':
-      return { card: digestCard(await readAttention(core)), isFinal: true };
+    case 'digest': {
+      const attention = await attentionNamingVariants(core.store.db, await readAttention(core));
+      return { card: digestCard(attention), isFinal: true };
+    }
     case 'offer':
       return { card: await drawOffer(core, id) };
   }

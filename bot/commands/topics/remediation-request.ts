@@ -5,6 +5,7 @@ import type { Core } from '../../../core/core.js';
 import { planOf } from '../../../core/remediations/packages.js';
 import { remediationFactsSchema, remediationPlanSchema } from '../../../core/remediations/plan.js';
 import { scriptDifferences, scriptsOf } from '../../../core/remediations/plan-scripts.js';
+import { RECIPES } from '../../../core/remediations/recipes/index.js';
 import { settingsAt } from '../../../core/remediations/rings/timing.js';
 import { openingDates } from '../../../core/rollouts/schedule.js';
 
@@ -39,6 +40,7 @@ export async function remediationRequest(
       await calendarFor(db, core, request.id),
     ),
     scripts: scriptsOf(plan),
+    recipe: RECIPES.find(({ name }) => name === plan.recipe),
     difference: from && { from, scripts: scriptDifferences(from, plan) },
   };
 }

@@ -17,6 +17,7 @@ export const remediationRolloutView: RolloutKindView = {
     const isSettled =
       rollout.state === 'completed' && isDelivering(rollout) && payload.type !== 'undo';
     return {
+      name: rollout.title,
       verb: payload.type === 'undo' ? 'Sending' : 'Rolling out',
       consequence: remediationConsequence(rollout, payload),
       buttons: [

@@ -1,4 +1,6 @@
 import { type Button, type Card, commandButton, warning } from '../../../cards/card.js';
+import { inUtc } from '../../../cards/instants.js';
+import { fitsOn } from '../../../cards/roomiest.js';
 import {
   autoDeployPlanView,
   overridePlanView,
@@ -16,6 +18,7 @@ import {
   type RequestView,
   requestCard,
 } from '../../../cards/views/request.js';
+import { GROUP_ROOMS } from '../../../cards/views/ring-plan.js';
 import { rolloutCard } from '../../../cards/views/rollout.js';
 import { verificationPlanView } from '../../../cards/views/settings.js';
 import { shorten } from '../../../cards/wording.js';
@@ -40,20 +43,35 @@ import type { RolloutSettings } from '../../../core/rollouts/settings.js';
 import { catalogueWarnings, verificationPlanSchema } from '../../../core/winget/verification.js';
 import { remediationRequest } from './remediation-request.js';
 import { rolloutView } from './rollout.js';
+import { namingVariant } from './variants.js';
 
 /** A request's card becomes its job's, and then its rollout's. */
 export async function drawRequest(core: Core, id: number): Promise<Card> {
   const { db } = core.store;
   const request = await getRequest(db, id);
   const rollout = await findRollout(db, id);
-  if (!rollout) return requestCard(await requestView(core, request));
+  if (!rollout) return fittingRequestCard(core, request);
   const notes = ((await findJob(db, id))?.notes ?? []).map((line) => warning(shorten(line, 600)));
   const more = [...notes, purposeFacts(request), approvalNote(request)];
   return rolloutCard(await rolloutView(rollout, core), more);
 }
 
-export async function requestView(core: Core, request: ChangeRequest): Promise<RequestView> {
-  const plan = await planView(core, request);
+/** Group names give way, so that commands, hashes and the Approve button never have to. */
+async function fittingRequestCard(core: Core, request: ChangeRequest): Promise<Card> {
+  let card = requestCard(await requestView(core, request));
+  for (const room of GROUP_ROOMS.slice(1)) {
+    if (fitsOn('slack', inUtc(card))) break;
+    card = requestCard(await requestView(core, request, room));
+  }
+  return card;
+}
+
+export async function requestView(
+  core: Core,
+  request: ChangeRequest,
+  groupRoom?: number,
+): Promise<RequestView> {
+  const plan = await planView(core, request, groupRoom);
   const warnings = request.state === 'pending' ? await warningsFor(core, request) : [];
   const summary = [
     ...warnings.map((line) => warning(line)),
@@ -61,7 +79,7 @@ export async function requestView(core: Core, request: ChangeRequest): Promise<R
     ...plan.summary,
   ];
   return {
-    request,
+    request: await namingVariant(core.store.db, request),
     job: await findJob(core.store.db, request.id),
     plan: { ...plan, summary },
     resultButtons: await resultButtons(core, request),
@@ -87,10 +105,14 @@ function effectOfFreeze(kind: string, plan: unknown): string | undefined {
   return [rollout && waits, assignments.length > 0 && overrules].filter(Boolean).join(' ');
 }
 
-export async function planView(core: Core, request: ChangeRequest): Promise<PlanView> {
+export async function planView(
+  core: Core,
+  request: ChangeRequest,
+  groupRoom: number = GROUP_ROOMS[0],
+): Promise<PlanView> {
   const { id, kind, plan, facts, createdAt } = request;
   const remediation = await remediationRequest(core, request);
-  if (remediation) return remediationPlanView(remediation);
+  if (remediation) return remediationPlanView(remediation, groupRoom);
   const asked = new Date(createdAt);
   const calendar = await calendarFor(core.store.db, core, id);
   const dates = (settings: RolloutSettings | undefined): Date[] =>
@@ -98,21 +120,35 @@ export async function planView(core: Core, request: ChangeRequest): Promise<Plan
   switch (kind) {
     case 'publish': {
       const publish = publishPlanSchema.parse(plan);
-      return publishPlanView(publish, publishFactsSchema.parse(facts), dates(publish.rollout));
+      return publishPlanView(
+        publish,
+        publishFactsSchema.parse(facts),
+        dates(publish.rollout),
+        groupRoom,
+      );
     }
     case 'update': {
       const update = updatePlanSchema.parse(plan);
-      return updatePlanView(update, updateFactsSchema.parse(facts), dates(update.rollout));
+      return updatePlanView(
+        update,
+        updateFactsSchema.parse(facts),
+        dates(update.rollout),
+        groupRoom,
+      );
     }
     case 'revert': {
       const revert = revertPlanSchema.parse(plan);
-      return revertPlanView(revert, planFactsSchema.parse(facts), dates(revert.rollout));
+      return revertPlanView(revert, planFactsSchema.parse(facts), dates(revert.rollout), groupRoom);
     }
     case 'rollback':
       return rollbackPlanView(rollbackPlanSchema.parse(plan));
     case 'resume':
     case 'advance':
-      return overridePlanView(overridePlanSchema.parse(plan), overrideFactsSchema.parse(facts));
+      return overridePlanView(
+        overridePlanSchema.parse(plan),
+        overrideFactsSchema.parse(facts),
+        groupRoom,
+      );
     case 'auto-deploy':
       return autoDeployPlanView(autoDeployPlanSchema.parse(plan));
     case 'verification':
@@ -137,9 +173,13 @@ async function resultButtons(
   if (override) return [commandButton('Status', 'status', String(override.rolloutId))];
   if (kind === 'freeze-lift' || kind === 'time-zone')
     return [commandButton('Freezes', 'freeze list')];
+  if (kind === 'auto-deploy' || kind === 'verification')
+    return [commandButton('Settings', 'settings')];
   const app = await appPublishedBy(
     db,
     kind === 'rollback' ? rollbackPlanSchema.parse(plan).toId : id,
   );
-  return app ? [{ label: 'Open in Intune', url: portalLink(cloud, app.intuneId) }] : [];
+  return app
+    ? [{ label: 'Open in Intune', url: portalLink(cloud, app.intuneId) }]
+    : [commandButton('Activity', 'activity')];
 }

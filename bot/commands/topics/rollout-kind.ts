@@ -4,7 +4,7 @@ import type { Cloud } from '../../../core/cloud.js';
 import type { ErrorExplanation } from '../../../core/rollouts/health/error-codes.js';
 import type { Rollout } from '../../../core/rollouts/rollout.js';
 
-export type Look = Pick<RolloutView, 'verb' | 'consequence' | 'buttons'>;
+export type Look = Pick<RolloutView, 'name' | 'verb' | 'consequence' | 'buttons'>;
 export type UndoCommands = AlertView['undo'];
 
 /** What one kind of rollout puts on the cards that all kinds share. */

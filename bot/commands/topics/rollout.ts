@@ -13,6 +13,7 @@ import { latest, nextStepDue, openingDates } from '../../../core/rollouts/schedu
 import { appRolloutView } from './app-rollout.js';
 import { remediationRolloutView } from './remediation-rollout.js';
 import type { RolloutKindView } from './rollout-kind.js';
+import { namingVariant } from './variants.js';
 
 const ERRORS_SHOWN = 3;
 
@@ -29,12 +30,13 @@ export async function rolloutView(rollout: Rollout, core: Core): Promise<Rollout
   const dates = openingDates(settings, new Date(startedAt), opened, now, calendar);
   const due = nextStepDue(rollout);
   const willOpen = isUnfinished(rollout) && hasShutRing(rollout);
+  const named = await namingVariant(core.store.db, rollout);
   return {
-    rollout,
+    rollout: named,
     dates,
     nextStepDue: (willOpen && freezeAt(calendar, latest(due, now))?.until) || due,
     frost: willOpen ? freezeAt(calendar, now) : undefined,
-    ...viewOf(rollout).look(rollout, core.cloud),
+    ...viewOf(rollout).look(named, core.cloud),
   };
 }
 
