@@ -54,6 +54,15 @@ async function layOut({ cards, width, columns, height }) {
   return overflowing;
 }
 
+async function openPage(options) {
+  const browser = await chromium.launch({
+    executablePath: tools.chromium,
+    args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
+  });
+  onTestFinished(() => browser.close());
+  return browser.newPage(options);
+}
+
 test('draws every Teams card, and none overflows', async () => {
   const cards = distinct((await playScenes('teams')).cards);
   rmSync(FOLDER, { recursive: true, force: true });
@@ -61,12 +70,7 @@ test('draws every Teams card, and none overflows', async () => {
   const texts = cards.map(({ scene, text, buttons }) => `# ${scene}\n${text}\n[${buttons}]\n`);
   writeFileSync(`${FOLDER}/cards.txt`, texts.join('\n'));
 
-  const browser = await chromium.launch({
-    executablePath: tools.chromium,
-    args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
-  });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage({ bypassCSP: true, viewport: { width: 2000, height: 1000 } });
+  const page = await openPage({ bypassCSP: true, viewport: { width: 2000, height: 1000 } });
   // The page's styles and renderer are wanted, but not its chat.
   await page.route('**/page/main.js', (route) => route.abort());
   await page.goto(await startCli());
@@ -80,4 +84,33 @@ test('draws every Teams card, and none overflows', async () => {
       }
     }
   }
+});
+
+test("takes the README's pictures", async () => {
+  const page = await openPage({ viewport: { width: 1280, height: 1060 } });
+  const press = (name) =>
+    page.getByRole('button', { name, exact: true }).last().click({ timeout: 120_000 });
+  async function shoot(name, button) {
+    await page
+      .getByRole('log')
+      .getByRole('button', { name: button, exact: true })
+      .first()
+      .waitFor();
+    await page.mouse.move(0, 0);
+    expect(await page.screenshot({ path: `${FOLDER}/${name}.png` })).not.toHaveLength(0);
+  }
+  await page.goto(await startCli());
+  for (const name of ['Ask for Acme Pad', 'Switch to Approver']) await press(name);
+  await shoot('approval', 'Approve');
+  for (const name of [
+    'Press it for me',
+    'Ask for the update',
+    'Switch to Approver',
+    'Approve',
+    'Break the release',
+  ])
+    await press(name);
+  await page.setViewportSize({ width: 1280, height: 720 });
+  await press('Read it as On-call');
+  await shoot('alert', 'Halt');
 });

@@ -14,7 +14,9 @@ describe.each(PLATFORMS)('alerts on %s', (via) => {
     expect(story.assigned()).toEqual({ 'Install 2.0': STAFF });
     expect(alert).toMatchObject({
       mentions: ['oncall'],
-      buttons: ['Halt', 'Acknowledge', 'Resume', 'Roll back'],
+      buttons: expect.toSatisfy((labels) =>
+        /Halt,Acknowledge,Resume,Roll back$/.test(labels.join()),
+      ),
     });
     expect(alert.text).toMatch(
       /failing in First[\s\S]*3 of the \d devices that reported failed \(\d+.*the limit is 10%[\s\S]*0x\w{8} on \d device[\s\S]*(LT|WS)-\d{5}/,
@@ -29,7 +31,10 @@ describe.each(PLATFORMS)('alerts on %s', (via) => {
     await story.click('oncall', alert, 'Halt');
     expect(story.assigned()).toEqual({ 'Install 1.0': STAFF });
     expect(story.alerts(other)).toMatchObject([
-      { text: expect.stringMatching(/^Halted by/), buttons: ['Revert devices'] },
+      {
+        text: expect.stringMatching(/^Halted by/),
+        buttons: ['What the alert said', 'Revert devices'],
+      },
     ]);
     expect((await story.click('oncall', alert, 'Resume')).text).toContain('stale');
     expect(story.assigned()).toEqual({ 'Install 1.0': STAFF });

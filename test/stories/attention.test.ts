@@ -22,8 +22,9 @@ test.each(PLATFORMS)('on %s, a bare call shows what needs that person now', asyn
   const home = await story.say('lead', ' ', { form: 'mention' });
   expect(home.text).toContain('For Lead now: 3 approvals, 1 paused rollout, 1 failure, 1 update');
   expect(home.text).toMatch(
-    /approval \(4\)\nRequest 6:.*1 more.*Paused \(1\).*held.*Failed \(1\)\nJob 4.*In flight \(1\).*moving.*1\.0 → 2\.0/s,
+    /approval \(4\)\nRequest 6:.*Paused \(1\).*held.*Failed \(1\)\nJob 4.*In flight \(1\).*moving.*1\.0 → 2\.0/s,
   );
+  expect((await story.click('lead', home, 'Show all 4')).text).toContain('4 requests waiting');
   expect((await story.click('lead', home, 'Review')).buttons).toEqual(['Approve', 'Reject']);
 
   await story.say('viewer', 'activity dismiss 4');
