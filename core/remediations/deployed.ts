@@ -1,5 +1,5 @@
 import { Ambiguity } from '../ambiguity.js';
-import type { RunState } from '../intune/health-scripts.js';
+import type { RunState } from '../intune/script-results.js';
 import { nearest } from '../nearest.js';
 import { isDelivering } from '../rollouts/rollout.js';
 import type { Db } from '../store/schema.js';

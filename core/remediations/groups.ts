@@ -1,5 +1,5 @@
 import type { Directory, Group } from '../intune/directory.js';
-import type { ScriptAssignment } from '../intune/health-scripts.js';
+import type { ScriptAssignment } from '../intune/script-assignments.js';
 import type { Ring } from '../rollouts/settings.js';
 import { EVERYONE, type Kind } from './group-kinds.js';
 

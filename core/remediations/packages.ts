@@ -1,6 +1,6 @@
 // The rows for our packages in Intune.
 import { z } from 'zod';
-import type { RunState } from '../intune/health-scripts.js';
+import type { RunState } from '../intune/script-results.js';
 import type { Db, ScriptPackagesTable } from '../store/schema.js';
 import type { Tx } from '../store/store.js';
 import { keyOf } from './payload.js';

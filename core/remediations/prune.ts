@@ -3,12 +3,8 @@ import { z } from 'zod';
 import { requestHolding } from '../approvals/requests.js';
 import type { Core } from '../core.js';
 import type { GraphWriter } from '../intune/graph-writer.js';
-import {
-  deletePackage,
-  listPackages,
-  MOST_PACKAGES,
-  scriptAssignments,
-} from '../intune/health-scripts.js';
+import { deletePackage, listPackages, MOST_PACKAGES } from '../intune/health-scripts.js';
+import { scriptAssignments } from '../intune/script-assignments.js';
 import { Problem } from '../problem.js';
 import { isDelivering } from '../rollouts/rollout.js';
 import type { Db } from '../store/schema.js';

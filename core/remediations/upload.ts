@@ -11,8 +11,8 @@ import {
   type PackageDefinition,
   packagesMarked,
   type ScriptPackage,
-  scriptAssignments,
 } from '../intune/health-scripts.js';
+import { scriptAssignments } from '../intune/script-assignments.js';
 import { jobOwner } from '../jobs/held-jobs.js';
 import type { JobRun } from '../jobs/job-run.js';
 import { findJob } from '../jobs/jobs.js';

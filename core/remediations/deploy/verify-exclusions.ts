@@ -1,7 +1,7 @@
 // Whether exclusions will do what a plan needs of them.
 import type { Core } from '../../core.js';
 import type { Group } from '../../intune/directory.js';
-import { isScriptExclusion, type ScriptAssignment } from '../../intune/health-scripts.js';
+import { isScriptExclusion, type ScriptAssignment } from '../../intune/script-assignments.js';
 import { Problem } from '../../problem.js';
 import type { Filter, Ring } from '../../rollouts/settings.js';
 import { GroupKinds } from '../group-kinds.js';

@@ -8,7 +8,7 @@ import {
   isScriptExclusion,
   type ScriptAssignment,
   scriptAssignments,
-} from '../../intune/health-scripts.js';
+} from '../../intune/script-assignments.js';
 import type { Remediation, Version } from '../deployed.js';
 import { chooseVersion } from '../report/report.js';
 import { type Check, checksOn } from './check.js';

@@ -1,4 +1,4 @@
-import type { RunState } from '../../intune/health-scripts.js';
+import type { RunState } from '../../intune/script-results.js';
 import { parseSummaryLine } from '../summary-line.js';
 
 export const OUTCOMES = [

@@ -1,5 +1,5 @@
 import type { Graph } from '../../intune/graph.js';
-import { runStates } from '../../intune/health-scripts.js';
+import { runStates } from '../../intune/script-results.js';
 import { Problem } from '../../problem.js';
 import type { Remediation, Version } from '../deployed.js';
 import { parseSummaryLine } from '../summary-line.js';

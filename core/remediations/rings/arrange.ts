@@ -4,7 +4,7 @@ import {
   isScriptExclusion,
   type ScriptAssignment,
   scriptTargetKey,
-} from '../../intune/health-scripts.js';
+} from '../../intune/script-assignments.js';
 import { isUnfinished, openRings, type Rollout } from '../../rollouts/rollout.js';
 import { exclusionsOf, type Filter } from '../../rollouts/settings.js';
 import { groupIdsIn, hasGroup, unique, without } from '../groups.js';

@@ -5,11 +5,10 @@ import { Graph } from '../../intune/graph.js';
 import type { GraphWriter } from '../../intune/graph-writer.js';
 import {
   isScriptExclusion,
-  type RunState,
-  runStates,
   scriptAssignments,
   scriptTargetKey,
-} from '../../intune/health-scripts.js';
+} from '../../intune/script-assignments.js';
+import { type RunState, runStates } from '../../intune/script-results.js';
 import { Problem } from '../../problem.js';
 import type { RolloutDriver } from '../../rollouts/engine.js';
 import type { DeviceResult } from '../../rollouts/health/evidence.js';

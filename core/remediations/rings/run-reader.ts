@@ -6,7 +6,7 @@ import {
   type RunSummary,
   runStates,
   runSummary,
-} from '../../intune/health-scripts.js';
+} from '../../intune/script-results.js';
 
 /** Counts can stay level while devices trade places, or begin to print our error marker. */
 const LONGEST_TRUST = HOUR;

@@ -6,7 +6,7 @@ import {
   assignPackage,
   type ScriptAssignment,
   scriptTargetKey,
-} from '../../intune/health-scripts.js';
+} from '../../intune/script-assignments.js';
 import { groupIdsIn, hasGroup, surviving } from '../groups.js';
 import { changePackage, type Package } from '../packages.js';
 import { othersAssignments, type Seen } from './survey.js';

@@ -4,7 +4,7 @@ import {
   isScriptExclusion,
   type ScriptAssignment,
   scriptTargetKey,
-} from '../../intune/health-scripts.js';
+} from '../../intune/script-assignments.js';
 import { isDelivering, type Rollout } from '../../rollouts/rollout.js';
 import type { Db } from '../../store/schema.js';
 import { rolloutsOf } from '../lane.js';

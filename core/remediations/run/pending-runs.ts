@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { HOUR, MINUTE } from '../../clock.js';
 import type { Core } from '../../core.js';
 import type { DeviceRecord } from '../../intune/device-lookup.js';
-import { runStates } from '../../intune/health-scripts.js';
+import { runStates } from '../../intune/script-results.js';
 import { Problem } from '../../problem.js';
 import type { Db } from '../../store/schema.js';
 import { readSetting, writeSetting } from '../../store/settings.js';

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { type Draft, Unplannable } from '../../approvals/change.js';
 import type { Core } from '../../core.js';
 import type { Directory } from '../../intune/directory.js';
-import { isScriptExclusion } from '../../intune/health-scripts.js';
+import { isScriptExclusion } from '../../intune/script-assignments.js';
 import { sizesOf } from '../../rollouts/plan.js';
 import type { Rollout } from '../../rollouts/rollout.js';
 import type { RolloutSettings } from '../../rollouts/settings.js';
