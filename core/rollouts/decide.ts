@@ -3,7 +3,7 @@ import { HOUR, later } from '../clock.js';
 import type { Explanation } from '../problem.js';
 import type { Evidence } from './health/evidence.js';
 import { judgeRing } from './health/gate.js';
-import { type Basis, hasShutRing, type Rollout } from './rollout.js';
+import type { Basis, Rollout } from './rollout.js';
 import { evaluationEnd, isDelayOnly, nextStepDue } from './schedule.js';
 import { type RolloutEvent, type Stamp, stepOn, type Transition } from './transitions.js';
 
@@ -14,7 +14,7 @@ export interface Observation {
   evidence: Evidence[] | Explanation;
   /** Our assignments that are no longer in Intune, by name. */
   removed: string[];
-  /** A freeze keeps the next ring shut. It holds neither a pause nor the rollout's completion. */
+  /** A freeze holds the next step. Completing is one, since it upgrades Required groups outside the rings. */
   isFrozen?: boolean;
 }
 
@@ -37,9 +37,8 @@ export function decide(before: Rollout, seen: Observation, stamp: Stamp): Transi
   if (rollout.state !== 'active') return { rollout, events };
 
   const basis = basisToStepOn(rollout);
-  const isHeld = seen.isFrozen && hasShutRing(rollout);
   // A ring that Intune has not been given yet has proved nothing, whatever the clock says.
-  if (basis && rollout.isApplied && !isHeld && now >= nextStepDue(rollout)) {
+  if (basis && rollout.isApplied && !seen.isFrozen && now >= nextStepDue(rollout)) {
     const step = stepOn(rollout, basis, stamp);
     return { rollout: step.rollout, events: [...events, ...step.events] };
   }

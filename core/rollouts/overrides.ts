@@ -64,7 +64,7 @@ export async function draftOverride(
         : settings.rings.slice(open.length, open.length + 1),
     restoresRemoved: progress.removed,
   };
-  if (plan.assigns.length + plan.restoresRemoved.length > 0)
+  if (action === 'advance' || plan.assigns.length + plan.restoresRemoved.length > 0)
     plan.freeze = (await freezeHolding(db, engine, id))?.name;
   const overruled = action === 'resume' ? open.filter(({ tripped }) => tripped) : open.slice(-1);
   const facts: OverrideFacts = {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../bot/cli/config.js';
 import { DAY } from '../../core/clock.js';
-import { ONE_RING, STAFF, startRings } from './rollouts-support.js';
+import { ONE_RING, requirementOf, STAFF, startRings } from './rollouts-support.js';
 
 /** Yesterday to tomorrow, so that it covers now in every zone, also at midnight. */
 function aroundNow({ clock }) {
@@ -67,6 +67,19 @@ test('overruling a freeze needs an approval that names it, even with a healthy g
   await story.click('approver', lift, 'Approve');
   await story.pass(0.1);
   expect(story.open()).toEqual(['First', 'Production', 'Second']);
+});
+
+test('a freeze holds completion, which upgrades Required groups outside the rings', async () => {
+  const story = await startRings({ template: ONE_RING });
+  const card = await story.approved('update Acme.Pad');
+  await freeze(story);
+  await story.until(() => /stays healthy/.test(story.now(card).text));
+  await story.pass(0.5);
+  expect(requirementOf(story.app('Install 2.0'))).toBeDefined();
+  expect((await story.say('admin', 'advance Acme.Pad')).text).toContain('overrules the freeze');
+  await thaw(story);
+  expect(story.now(card).text).toContain('Completed the rollout');
+  expect(requirementOf(story.app('Install 2.0'))).toBeUndefined();
 });
 
 test('a freeze holds no automatic pause, stop, rollback or undo', async () => {
