@@ -104,9 +104,7 @@ program
   .option('--args <text>', 'added to the install command')
   .option('--json', 'print the plan as JSON')
   .option('--all', 'plan every package, one JSON line each')
-  .action(async (name, options, command: Command) => {
-    if (Boolean(name) === Boolean(options.all))
-      command.error('error: give either a package or --all');
+  .action(async (name, options) => {
     process.exitCode = await (await import('./plan-command.js')).runPlan(name, options);
   });
 

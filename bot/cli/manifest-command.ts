@@ -1,14 +1,15 @@
 import { existsSync } from 'node:fs';
-import { mkdir, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { Problem, systemErrorCode } from '../../core/problem.js';
+import { Problem } from '../../core/problem.js';
 import { colourIcon } from '../../manifest/icons.js';
 import { SLACK_ICON_SIZE, slackManifest } from '../../manifest/slack.js';
 import { teamsPackage } from '../../manifest/teams.js';
 import { COMMANDS } from '../commands/table.js';
 import { SLASH_COMMAND } from '../slack/listeners.js';
 import { readMapping } from './config-file.js';
+import { inOutFolder } from './out-folder.js';
 import { PACKAGE } from './package-info.js';
 
 const DEFAULT_CONFIG = 'ringwarden.yaml';
@@ -111,18 +112,8 @@ function slackOutputs({ slackUrl: requestUrl }: Options): Output[] {
   ];
 }
 
-async function write(folder: string, outputs: Output[]): Promise<void> {
-  try {
-    await mkdir(folder, { recursive: true });
+function write(folder: string, outputs: Output[]): Promise<void> {
+  return inOutFolder(folder, async () => {
     for (const { name, content } of outputs) await writeFile(join(folder, name), content);
-  } catch (error) {
-    const code = systemErrorCode(error);
-    if (!code) throw error;
-    throw new Problem(
-      'cannot-write',
-      `Cannot write to ${folder} (${code}).`,
-      'Give --out a folder that you can write to.',
-      { cause: error },
-    );
-  }
+  });
 }

@@ -1,9 +1,10 @@
-import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Problem, systemErrorCode } from '../../core/problem.js';
 import { buildRecipe, isRecipeScript } from '../../core/remediations/recipes/index.js';
 import { FILE_NAMES } from '../../core/remediations/script-set.js';
 import { decodeText } from '../../core/text-decoding.js';
+import { inOutFolder } from './out-folder.js';
 
 /** Writes a recipe's scripts, for reading, for a trial on a device, or for signing. */
 export async function runScripts(
@@ -18,24 +19,14 @@ export async function runScripts(
     [FILE_NAMES['undo-detection']]: built.undo?.detection,
     [FILE_NAMES['undo-remediation']]: built.undo?.remediation,
   });
-  try {
-    await mkdir(options.out, { recursive: true });
+  await inOutFolder(options.out, async () => {
     for (const [file] of files) await refuseIfNotOurs(join(options.out, file));
     for (const [file, script] of files) {
       const path = join(options.out, file);
       // A remediation left from an earlier run would undo report-only mode.
       await (script === undefined ? rm(path, { force: true }) : writeFile(path, script));
     }
-  } catch (error) {
-    const code = systemErrorCode(error);
-    if (error instanceof Problem || !code) throw error;
-    throw new Problem(
-      'cannot-write',
-      `Cannot write to ${options.out} (${code}).`,
-      'Give --out a folder that you can write to.',
-      { cause: error },
-    );
-  }
+  });
   const written = files.filter(([, script]) => script !== undefined).map(([file]) => file);
   const lines = [
     `Wrote ${written.join(', ')} to ${options.out}`,

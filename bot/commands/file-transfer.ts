@@ -16,7 +16,7 @@ const MOST_REDIRECTS = 3;
 const ATTEMPTS = 3;
 const LONGEST_ASKED_WAIT = MINUTE;
 
-export type Network = Pick<Core, 'dispatcher' | 'signal' | 'clock'>;
+export type TransferParts = Pick<Core, 'dispatcher' | 'signal' | 'clock'>;
 
 export interface RemoteFile {
   name: string;
@@ -61,13 +61,13 @@ export function isOwnHost(url: URL, trusted: string, domains: string[]): boolean
 }
 
 /** `step` throws a `PassingFault` only where repeating it cannot make a second file. */
-export function retryingTransfer<T>(network: Network, step: () => Promise<T>): Promise<T> {
+export function retryingTransfer<T>(network: TransferParts, step: () => Promise<T>): Promise<T> {
   return retrying(network, ATTEMPTS, step, LONGEST_ASKED_WAIT);
 }
 
 /** One try at a signed address. Gives the status, unless it is one that may pass. */
 export function uploadOnce(
-  { dispatcher, signal, clock }: Network,
+  { dispatcher, signal, clock }: TransferParts,
   url: URL,
   upload: { method: 'PUT' | 'POST'; headers: Record<string, string>; body: Buffer },
 ): Promise<number> {
@@ -80,7 +80,7 @@ export function uploadOnce(
 }
 
 export async function downloadFile(
-  network: Network,
+  network: TransferParts,
   file: RemoteFile,
   limitBytes: number,
 ): Promise<Buffer> {
@@ -92,7 +92,11 @@ export async function downloadFile(
   }
 }
 
-function downloadOnce(network: Network, file: RemoteFile, limitBytes: number): Promise<Buffer> {
+function downloadOnce(
+  network: TransferParts,
+  file: RemoteFile,
+  limitBytes: number,
+): Promise<Buffer> {
   return timed(network.signal, async (limited) =>
     readBody(file, await open(file, network, limited), limitBytes),
   );
@@ -125,7 +129,7 @@ export function unreadable(file: Pick<RemoteFile, 'name' | 'remedy'>, reason: st
 
 async function open(
   file: RemoteFile,
-  { dispatcher, clock }: Network,
+  { dispatcher, clock }: TransferParts,
   signal: AbortSignal,
 ): Promise<Dispatcher.ResponseData> {
   let url = new URL(file.url);

@@ -5,8 +5,8 @@ import { type Attachment, DeliveryFailure, type OutgoingFile } from '../commands
 import {
   downloadFile,
   isOwnHost,
-  type Network,
   retryingTransfer,
+  type TransferParts,
   unreadable,
   uploadOnce,
 } from '../commands/file-transfer.js';
@@ -28,9 +28,9 @@ export type SlackFile = z.infer<typeof fileSchema>;
 
 export class SlackFiles {
   private readonly client: webApi.WebClient;
-  private readonly network: Network;
+  private readonly network: TransferParts;
 
-  constructor(client: webApi.WebClient, network: Network) {
+  constructor(client: webApi.WebClient, network: TransferParts) {
     this.client = client;
     this.network = network;
   }

@@ -15,7 +15,7 @@ import { type Clock, SECOND } from '../../core/clock.js';
 import { LIMITS } from '../../core/limits.js';
 import { Problem } from '../../core/problem.js';
 import type { ChatPlatform, Receive, Restore } from '../commands/chat-platform.js';
-import type { Network } from '../commands/file-transfer.js';
+import type { TransferParts } from '../commands/file-transfer.js';
 import { isTooOld } from '../commands/request-age.js';
 import { clientOptionsFor } from './client.js';
 import { refusalOf } from './failures.js';
@@ -55,7 +55,7 @@ interface SlackParts {
   log: Logger;
   clock: Clock;
   /** For attachments. */
-  network: Network;
+  network: TransferParts;
   /** For the Web API and the socket. */
   services: Dispatcher;
   /** A worker only sends, and must not open a socket: Slack would give it a share of the events. */

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { shorten } from '../../cards/wording.js';
 import { Problem } from '../../core/problem.js';
 import type { Attachment } from '../commands/chat-platform.js';
-import { downloadFile, isOwnHost, type Network } from '../commands/file-transfer.js';
+import { downloadFile, isOwnHost, type TransferParts } from '../commands/file-transfer.js';
 
 const SHAREPOINT_DOMAINS = [
   'sharepoint.com',
@@ -24,7 +24,7 @@ export function isFileHost(url: URL, serviceUrl: string): boolean {
   return isOwnHost(url, serviceUrl, SHAREPOINT_DOMAINS);
 }
 
-export function attachmentsOf(activity: Activity, network: Network): Attachment[] {
+export function attachmentsOf(activity: Activity, network: TransferParts): Attachment[] {
   const files = (activity.attachments ?? []).flatMap((one) => fileSchema.safeParse(one).data ?? []);
   return files.map(({ name, content }) => ({
     name,

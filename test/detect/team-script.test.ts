@@ -40,7 +40,7 @@ test.each([
   ['Get-CimInstance Win32_Product', 'line 1 (win32-product)'],
   [`${GOOD}\nif (`, 'syntax'],
   [`Read-Host\n${GOOD}`, '(prompt)'],
-  [`# \u202E\n${GOOD}`, 'invisible'],
+  [`# \u202E\n${GOOD}`, 'invisible character on line 1 (U+202E)'],
   [`${'# filler\n'.repeat(600)}${GOOD}`, 'room for 5000'],
   [' ', 'empty'],
 ])('refuses script %#', async (text, words) => {

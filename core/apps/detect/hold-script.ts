@@ -21,13 +21,7 @@ export interface ScriptKind {
 export async function holdScript(file: NamedBytes, kind: ScriptKind): Promise<HeldScript> {
   const name = file.name.replace(/[\p{Cc}\p{Cf}]/gu, '').slice(0, 80);
   const { text } = prepareScript(name, file.bytes, { signatureCheck: false });
-  if (/[\p{Cf}\p{Zl}\p{Zp}]|[^\P{Cc}\t\r\n]|\r(?!\n)/u.test(text)) {
-    throw new Problem(
-      'script-unreadable',
-      `${name} holds an invisible character, so a card could not show what it does.`,
-      'Remove it, or write it as [char]0x200B.',
-    );
-  }
+  verifyVisible(name, text);
   const parse = await loadParser();
 
   async function warningsAs(runAs: 'system' | 'user'): Promise<string[]> {
@@ -45,6 +39,20 @@ export async function holdScript(file: NamedBytes, kind: ScriptKind): Promise<He
   }
   const warnings = { machine: await warningsAs('system'), user: await warningsAs('user') };
   return { name, text, warnings };
+}
+
+function verifyVisible(name: string, text: string): void {
+  const found = /[\p{Cf}\p{Zl}\p{Zp}]|[^\P{Cc}\t\r\n]|\r(?!\n)/u.exec(text);
+  if (!found) return;
+  const line = text.slice(0, found.index).split('\n').length;
+  const code = found[0].codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0');
+  throw new Problem(
+    'script-unreadable',
+    `${name} holds an invisible character on line ${line} (U+${code}), so a card could not show what it does.`,
+    found[0] === '\r'
+      ? 'Save it with Windows or Unix line endings.'
+      : `Remove it, or write it as [char]0x${code}.`,
+  );
 }
 
 function summarise(name: string, remarks: Remark[]): string[] {
