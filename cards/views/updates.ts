@@ -75,7 +75,7 @@ export function updatesCard(rows: (UpdateStatus & { style: string })[], paging: 
     const { track, published, style } = row;
     return {
       kind: 'item',
-      title: `${withVariant(oneLine(track.name, 80), track)}:  ${statusOf(row)}`,
+      title: `${withVariant(oneLine(track.name, 80), track)}: ${statusOf(row)}`,
       lines: [
         `${track.packageId} · published ${published} · latest ${track.latestVersion ?? 'unknown'}`,
         explanationOf(row),

@@ -7,6 +7,7 @@ import { tools } from '../support/tools.js';
 import { playScenes } from './scenes.js';
 
 const FOLDER = 'test-results/gallery';
+const PATIENCE = 120_000;
 const SHEET_HEIGHT = 1_400;
 const SCREENS = { phone: { width: 340, columns: 5 }, desktop: { width: 640, columns: 3 } };
 
@@ -76,11 +77,15 @@ test('draws every Teams card, and none overflows', async () => {
   await page.goto(await startCli());
   for (const [screen, size] of Object.entries(SCREENS)) {
     expect.soft(await page.evaluate(layOut, { cards, height: SHEET_HEIGHT, ...size })).toEqual([]);
-    for (const colorScheme of ['light', 'dark']) {
-      await page.emulateMedia({ colorScheme });
-      for (const [index, sheet] of (await page.locator('.sheet').all()).entries()) {
-        const number = String(index + 1).padStart(2, '0');
-        await sheet.screenshot({ path: `${FOLDER}/${screen}-${colorScheme}-${number}.png` });
+    // One sheet at a time, since Chromium is slow to paint them all for each picture.
+    const sheets = await page.locator('.sheet').elementHandles();
+    await page.evaluate(() => document.body.replaceChildren());
+    for (const [index, sheet] of sheets.entries()) {
+      await sheet.evaluate((element) => document.body.replaceChildren(element));
+      for (const colorScheme of ['light', 'dark']) {
+        await page.emulateMedia({ colorScheme });
+        const name = `${screen}-${colorScheme}-${String(index + 1).padStart(2, '0')}`;
+        await sheet.screenshot({ path: `${FOLDER}/${name}.png`, timeout: PATIENCE });
       }
     }
   }
@@ -89,7 +94,7 @@ test('draws every Teams card, and none overflows', async () => {
 test("takes the README's pictures", async () => {
   const page = await openPage({ viewport: { width: 1280, height: 1060 } });
   const press = (name) =>
-    page.getByRole('button', { name, exact: true }).last().click({ timeout: 120_000 });
+    page.getByRole('button', { name, exact: true }).last().click({ timeout: PATIENCE });
   async function shoot(name, button) {
     await page
       .getByRole('log')
