@@ -94,7 +94,8 @@ test("a dependency follows its parent's architecture, and is reused if it is new
   );
   expect((await story.approved('publish Lib.New')).text).toContain('1.0 is too old');
   expect(story.links()).toMatchObject({ 'Any 1.0': ['Acme Pad 1.0'], 'New 1.0': ['Acme Pad 2.0'] });
-  expect((await story.say('admin', 'updates check Acme.Pad')).text).toContain('1.0 → 2.0');
+  await story.say('admin', 'updates check Acme.Pad');
+  expect(story.posted(/^Update available/)[0].text).toContain('1.0 → 2.0');
 });
 
 test('requests that share a dependency publish it once, across a restart', async () => {
