@@ -1,6 +1,6 @@
 // Declares version 1.5, for Action.Execute, but keeps the body to the 1.2 elements that phones show.
 import { barCells } from '../bar.js';
-import type { Block, Button, Card, Tone } from '../card.js';
+import type { Block, Button, Card, Fact, Tone } from '../card.js';
 import { fitted } from '../fit.js';
 import { inUtc, splitAtInstants } from '../instants.js';
 import { inRows } from '../rows.js';
@@ -98,11 +98,13 @@ function elements(block: Block, id: string): object[] {
     case 'warning':
       return [fill(block.kind, { runs: runs(block.text) })];
     case 'facts': {
-      const items = block.facts.map(({ label, value }) => {
-        const isLong = label.length > BESIDE.label || value.length > BESIDE.value;
-        return fill(isLong && !block.isTable ? 'longFact' : 'fact', {
-          label: runs(label),
-          value: runs(value),
+      // A pair, such as a cause and its remedy, is laid out alike.
+      const isLongPair = block.facts.length === 2 && block.facts.some(isLong);
+      const items = block.facts.map((fact) => {
+        const isBelow = !block.isTable && (isLongPair || isLong(fact));
+        return fill(isBelow ? 'longFact' : 'fact', {
+          label: runs(fact.label),
+          value: runs(fact.value),
         });
       });
       return items.length > 0 ? [{ type: 'Container', items }] : [];
@@ -156,6 +158,10 @@ function elements(block: Block, id: string): object[] {
       ];
     }
   }
+}
+
+function isLong({ label, value }: Fact): boolean {
+  return label.length > BESIDE.label || value.length > BESIDE.value;
 }
 
 function actionSet(buttons: Button[]): object {

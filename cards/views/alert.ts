@@ -56,6 +56,7 @@ export function escalationCard(view: AlertView): Card {
     blocks: [
       text(`Nobody acknowledged the alert of ${when(alert.raisedAt)} within 30 minutes.`),
       ...('verdict' in cause ? [text(verdictSentence(cause.verdict, cause.evidence, gate))] : []),
+      ...(alert.outcome ? [text(`${alert.outcome}.`)] : []),
       ...handling(view),
     ],
     buttons: buttons(view),
@@ -100,8 +101,16 @@ function handling(view: AlertView): Block[] {
     alert.cause.kind !== 'not-applied' && (rollout.progress.ended || !rollout.isApplied);
   return [
     ...(lines.length > 0 ? [text(lines.join(' '))] : []),
-    ...(isNews ? intuneBlocks(view) : []),
+    ...(isNews ? [...stoppedSince(view), ...intuneBlocks(view)] : []),
   ];
+}
+
+/** An alert that closed earlier has a title that says nothing of the stop. */
+function stoppedSince({ alert, rollout }: AlertView): Block[] {
+  const { ended } = rollout.progress;
+  if (!ended || rollout.state === 'completed' || /^(Halted|Cancelled)/.test(alert.outcome ?? ''))
+    return [];
+  return [text(`${ended.by} has stopped the rollout since.`)];
 }
 
 /** Folded, because its present tense is no longer true. */

@@ -22,12 +22,14 @@ export function diagnosisCard(diagnosis: Diagnosis): Card {
     tone: STATES[cause?.state ?? 'pass'].tone,
     blocks: [
       text(`Next step: ${cause?.next ?? 'None. It runs there.'}`),
-      facts(
-        checks.map(({ topic, state, finding }) => [
-          topic,
-          `${STATES[state].mark} ${shorten(finding, 400)}`,
-        ]),
-      ),
+      {
+        kind: 'facts',
+        isTable: true,
+        facts: checks.map(({ topic, state, finding }) => ({
+          label: topic,
+          value: `${STATES[state].mark} ${shorten(finding, 400)}`,
+        })),
+      },
       ...output,
       note(`Ringwarden cannot see: ${unseen.join('; ')}.`),
     ],

@@ -73,6 +73,7 @@ test.each(PLATFORMS)('on %s no card is cut, with the longest data', async (via) 
   await approved(`publish ${idOf(7)} --rings ten --method psadt --close one,two`);
   await approved(`publish ${idOf(8)} --rings ten ${groups.join(' ')}`);
   await approved(`publish ${idOf(9)} --rings ten`);
+  await say('remediation show storage-cleanup');
   await approved('remediation deploy storage-cleanup');
   await approved('publish Acme.Pad');
   for (const index of many(10, Number))
@@ -87,6 +88,8 @@ test.each(PLATFORMS)('on %s no card is cut, with the longest data', async (via) 
     'template list',
     'template show ten',
     'remediation list',
+    'remediation show storage-cleanup',
+    'help configure',
   ];
   for (const text of [
     ...others,

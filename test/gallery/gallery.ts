@@ -101,6 +101,7 @@ test("takes the README's pictures", async () => {
       .getByRole('button', { name: button, exact: true })
       .first()
       .waitFor();
+    await page.locator('#notice:empty').waitFor({ state: 'attached' });
     await page.mouse.move(0, 0);
     expect(await page.screenshot({ path: `${FOLDER}/${name}.png` })).not.toHaveLength(0);
   }

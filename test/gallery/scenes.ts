@@ -24,6 +24,7 @@ export function playScenes(via) {
     history,
     otherExamples,
     refusals,
+    heldStop,
   ];
   return perform(scenes, {
     via,
@@ -152,7 +153,10 @@ async function undoing(stage) {
   await stage.example('cancel');
   stage.release('4.0');
   await each(stage, 'updates check');
+  stage.tenant.setFleet({ group: 'First', silent: 1 });
   await stage.approved('update Acme.Pad');
+  await stage.skip(10);
+  stage.tenant.setFleet({ group: 'First', silent: 0 });
   await each(stage, 'rollback Acme.Pad --to 1.0');
   await stage.approve(stage.last(/^Approval needed: roll back/));
 }
@@ -243,4 +247,10 @@ async function refusals(stage) {
   await each(stage, 'pubish Acme.Pad', 'publish Acme.Pda', 'stop Acme.Pad', 'status 999');
   await each(stage, 'publish Acme.Tools --required Nobody', 'publish', 'reject 1');
   await stage.say('viewer', 'halt Acme.Pad');
+}
+
+async function heldStop(stage) {
+  await stage.approved('publish Marlow.Reader --rings quick');
+  stage.tenant.adminApproval.setPolicy({ protects: ['apps'] });
+  await stage.say('oncall', 'halt Marlow.Reader');
 }
