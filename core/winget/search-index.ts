@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { distance } from 'fastest-levenshtein';
 import MiniSearch, { type Query, type SearchOptions } from 'minisearch';
 import { type PackageSummary, type SearchPage, summaryOf, UnknownPackage } from './catalogue.js';
 import { POPULAR_IDS } from './popular.js';
@@ -10,6 +11,8 @@ export interface Listing extends PackageSummary {
 
 const CANDIDATES = 5;
 const MOST_TERMS = 8;
+/** Two swapped letters count as two edits. */
+const MOST_EDITS = 2;
 const BATCH = 200;
 const BOOST = { name: 4, moniker: 4, id: 3, publisher: 1.5, tags: 1, description: 0.5 };
 const BY_NAME = new Intl.Collator('en', { numeric: true });
@@ -89,8 +92,9 @@ export class SearchIndex {
 
   unknown(typed: string): UnknownPackage {
     const ranked = this.ranked(typed);
-    const near =
+    const byWords =
       ranked.length > 0 ? ranked : this.matches(typed, { fuzzy: 0.3, combineWith: 'OR' });
+    const near = [...new Set([...this.withIdLike(typed), ...byWords.slice(0, CANDIDATES)])];
     const [best] = near;
     return new UnknownPackage(
       `No package is called "${typed}".`,
@@ -119,6 +123,18 @@ export class SearchIndex {
   private having(text: string, ...fields: ('id' | 'name' | 'moniker' | 'compact')[]): Listing[] {
     const entries = this.exact.get(text) ?? [];
     return listingsOf(entries.filter((entry) => fields.some((field) => entry[field] === text)));
+  }
+
+  /** Nearest first. Word by word, a mistyped id matches all of its publisher's packages alike. */
+  private withIdLike(typed: string): Listing[] {
+    const wanted = fold(typed);
+    if (!wanted.includes('.')) return [];
+    return this.entries
+      .filter(({ id }) => Math.abs(id.length - wanted.length) <= MOST_EDITS)
+      .map(({ id, listing }) => ({ listing, edits: distance(id, wanted) }))
+      .filter(({ edits }) => edits <= MOST_EDITS)
+      .sort((a, b) => a.edits - b.edits)
+      .map(({ listing }) => listing);
   }
 
   private popular(): Listing[] {

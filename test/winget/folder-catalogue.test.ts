@@ -62,6 +62,19 @@ test('a typo gets candidates and an example', async () => {
   expect(error.remedy).toContain('show Acme.Pad');
 });
 
+test("a mistyped id is taken for the nearest id, not for its publisher's first package", async () => {
+  const siblings = new FolderCatalogue(
+    writeTree({
+      ...packageFile('Acme.Archiver', '1', { PackageName: 'Acme Archiver' }),
+      ...packageFile('Acme.Pad', '1', { PackageName: 'Acme Pad' }),
+    }),
+  );
+  await expect(siblings.resolve('Acme.Pda')).rejects.toMatchObject({
+    remedy: expect.stringContaining('Did you mean Acme.Pad?'),
+    candidates: [{ id: 'Acme.Pad' }, { id: 'Acme.Archiver' }],
+  });
+});
+
 test('a shared name resolves to neither package', async () => {
   await expect(catalogue.resolve('Café Viewer')).rejects.toMatchObject({
     candidates: [{ id: 'One.Viewer' }, { id: 'Two.Viewer' }],
