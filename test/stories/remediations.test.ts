@@ -228,6 +228,8 @@ test('a stop goes ahead when the results cannot be read', async () => {
   await story.say('oncall', 'remediation rollback fix');
   expect(story.assigned()).toEqual({});
   // One ring borrows the default pilot for its undo.
+  const asking = story.sandbox.messages().findLast(({ text }) => /send the undo/.test(text));
+  expect(asking.text).toContain('Rings (undo rings)');
   await story.approveLast(/Approval needed: send the undo/);
   expect(story.assigned()).toEqual({ 'fix v1 undo': ['First'] });
 });

@@ -45,6 +45,8 @@ export async function draftUndo(core: Core, bad: Rollout): Promise<Draft> {
   const base = await afterRollback(core, bad, version);
   const { rings, cautions } = await undoRings(core, bad, base.excluded);
   const { fileNames } = version;
+  // A name such as "one ring" is untrue once a pilot or an earlier version's ring has joined it.
+  const name = rings.length > bad.settings.rings.length ? 'undo rings' : bad.settings.name;
   const plan: RemediationPlan = {
     ...base,
     purpose: `Undoes version ${version.number} of ${version.name}.`,
@@ -58,7 +60,7 @@ export async function draftUndo(core: Core, bad: Rollout): Promise<Draft> {
     // An undo that ran on a schedule would go on reversing what people later choose themselves.
     schedule: ON_RECEIPT,
     recurrenceIsFailure: true,
-    rollout: fitToSchedule({ ...bad.settings, rings }, ON_RECEIPT),
+    rollout: fitToSchedule({ ...bad.settings, name, rings }, ON_RECEIPT),
   };
   return undoDraft(core, plan, cautions);
 }
