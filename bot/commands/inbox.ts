@@ -1,8 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import pLimit from 'p-limit';
-import type { Card } from '../../cards/card.js';
-import { noticeCard, problemCard } from '../../cards/views/notices.js';
-import { shorten } from '../../cards/wording.js';
+import { givenUpCard, halfDoneCard, heldCard, notStoredCard } from '../../cards/views/inbox.js';
 import { MINUTE, SECOND } from '../../core/clock.js';
 import type { Core } from '../../core/core.js';
 import type { Background } from '../../core/jobs/background.js';
@@ -30,11 +28,6 @@ const TELL_WITHIN = 0.8 * SECOND;
 const LONGEST_HOLD = 5 * MINUTE;
 const MOST_HELD = 100;
 const MOST_ATTEMPTS = 5;
-
-const HELD = noticeCard(
-  'Ringwarden cannot reach its database',
-  'It is holding that command for up to 5 minutes, and will answer when the database is back. If no answer comes, nothing was done.',
-);
 
 /**
  * Stores each command before it is acknowledged, runs it once, and takes up those that a dead
@@ -100,7 +93,7 @@ export class Inbox {
     );
     if (!(await Promise.race([willWait, delay(STORE_WITHIN, true, { ref: false })]))) return;
     const told = this.replies
-      .tell(incoming, HELD)
+      .tell(incoming, heldCard(LONGEST_HOLD / MINUTE))
       .catch((err: unknown) => this.core.log.warn({ err }, 'Could not say that a command is held'));
     await Promise.race([told, delay(TELL_WITHIN, undefined, { ref: false })]);
   }
@@ -119,8 +112,10 @@ export class Inbox {
     const { id: event, attempts, has_written: hasWritten } = letter;
     this.core.log.info({ event, attempts, hasWritten }, 'Taking up a command that was cut off');
     const incoming = restore(letter.event);
-    if (hasWritten || attempts > MOST_ATTEMPTS)
-      await this.replies.tell(incoming, notRepeated(incoming, hasWritten === 1));
+    const typed = 'typed' in incoming.input ? incoming.input.typed : undefined;
+    if (hasWritten) await this.replies.tell(incoming, halfDoneCard(typed));
+    else if (attempts > MOST_ATTEMPTS)
+      await this.replies.tell(incoming, givenUpCard(typed, MOST_ATTEMPTS));
     else await this.dispatcher.handle(incoming, lease.signal);
   }
 
@@ -145,9 +140,7 @@ export class Inbox {
     const { log, signal } = this.core;
     const refuse = (err: unknown): Promise<void> => {
       log.error({ err }, 'Could not store a command');
-      const { cause, remedy } = explain(err);
-      const explanation = { code: 'not-stored', cause: `Nothing was done. ${cause}`, remedy };
-      return this.replies.tell(incoming, problemCard(explanation));
+      return this.replies.tell(incoming, notStoredCard(explain(err)));
     };
     if (!this.mayHold(error)) return refuse(error);
     const giveUpAt = performance.now() + LONGEST_HOLD;
@@ -172,15 +165,4 @@ function idOf({ platform, eventId }: Incoming): string {
 
 function isOutage(error: unknown): boolean {
   return error instanceof Interruption && error.code === 'database-unavailable';
-}
-
-function notRepeated({ input }: Incoming, hasWritten: boolean): Card {
-  const what = 'typed' in input ? `"${shorten(input.typed.trim(), 60)}"` : 'your button press';
-  return problemCard({
-    code: 'interrupted',
-    cause: `Ringwarden was interrupted while it handled ${what}.`,
-    remedy: hasWritten
-      ? 'Some or all of it was done, so it was not run again. Check with "status" or "pending", and repeat it if need be.'
-      : `That happened ${MOST_ATTEMPTS} times, and nothing was done. Tell the bot's operator before you repeat it.`,
-  });
 }

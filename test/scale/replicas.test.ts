@@ -229,7 +229,7 @@ describe.each(PLATFORMS)('a command on %s that is cut off', (via) => {
     await second.reached;
     await expect
       .poll(() => story.posted(/interrupted while it handled "rollback Acme.Pad"/), PATIENTLY)
-      .toHaveLength(1);
+      .toMatchObject([{ buttons: ['Status', 'Waiting for approval'] }]);
     story.tenant.faults.clear();
     await sending;
     await expect.poll(story.open, PATIENTLY).toEqual([]);
