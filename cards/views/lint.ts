@@ -4,8 +4,8 @@ import { count, oneLine } from '../wording.js';
 
 const MOST_ON_A_CARD = 12;
 
-/** The first `most` findings, errors before warnings, and a count of the rest. */
-export function findingBlocks(findings: Finding[], most: number): Block[] {
+/** The first `most` findings, errors before warnings, and a count of the rest with where to see them. */
+export function findingBlocks(findings: Finding[], most: number, whereAll: string): Block[] {
   if (findings.length === 0) return [note('Lint found nothing.')];
   const ordered = [...withSeverity(findings, 'error'), ...withSeverity(findings, 'warning')];
   const blocks = ordered.slice(0, most).map(
@@ -17,7 +17,7 @@ export function findingBlocks(findings: Finding[], most: number): Block[] {
   );
   const rest = ordered.slice(most);
   if (rest.length === 0) return blocks;
-  return [...blocks, note(`Not shown: ${tally(rest)}. "ringwarden lint" lists them all.`)];
+  return [...blocks, note(`Not shown: ${tally(rest)}. ${whereAll}`)];
 }
 
 export function lintCard(
@@ -48,7 +48,7 @@ export function lintCard(
     tone: isBlocked ? 'bad' : 'warning',
     blocks: [
       checked,
-      ...findingBlocks(findings, MOST_ON_A_CARD),
+      ...findingBlocks(findings, MOST_ON_A_CARD, '"ringwarden lint" lists them all.'),
       note(isBlocked ? 'Errors block a deployment.' : 'Warnings do not block a deployment.'),
     ],
     buttons,

@@ -4,7 +4,7 @@ import type { ScriptText } from '../../core/remediations/plan-scripts.js';
 import type { Recipe } from '../../core/remediations/recipes/index.js';
 import type { Schedule } from '../../core/remediations/schedule.js';
 import { type Block, facts, note, warning } from '../card.js';
-import { oneLine, shorten } from '../wording.js';
+import { count, oneLine, shorten } from '../wording.js';
 import { findingBlocks } from './lint.js';
 import type { PlanView } from './request.js';
 import { ringPlanBlocks, ringTargets } from './ring-plan.js';
@@ -14,6 +14,7 @@ import { fits, scriptBlocks } from './script-text.js';
 export const LAG = 'Devices may keep running the old script for up to eight hours.';
 
 const MOST_CAUTIONS = 6;
+const WHERE_ALL = 'All are on the pages after the scripts.';
 
 const VERBS: Record<RemediationPayload['type'], PlanView['verbs']> = {
   deploy: { ask: 'deploy', doing: 'Preparing to deploy', done: 'Deployed' },
@@ -49,7 +50,7 @@ export function remediationPlanView(request: RemediationRequest, groupRoom: numb
     ...(type === 'deploy' ? [] : [warning(LAG)]),
     ...cautions.slice(0, MOST_CAUTIONS).map((line) => warning(shorten(line, 300))),
     ...(cautions.length > MOST_CAUTIONS
-      ? [note('The other warnings are on the last page of the scripts.')]
+      ? [note(`Not shown: ${count(cautions.length - MOST_CAUTIONS, 'warning')}. ${WHERE_ALL}`)]
       : []),
     ...(type === 'restore'
       ? [restoredRings(request, groupRoom)]
@@ -58,7 +59,7 @@ export function remediationPlanView(request: RemediationRequest, groupRoom: numb
   ];
   const withFindings = (most: number): Block[] => [
     ...reach,
-    ...findingBlocks(known.findings, most),
+    ...findingBlocks(known.findings, most, WHERE_ALL),
   ];
   const detail =
     [4, 1].map(withFindings).find((one) => fits([...summary, ...one])) ?? withFindings(0);

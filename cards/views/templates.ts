@@ -158,23 +158,29 @@ export function confirmDeletionCard({ name, rings }: RolloutSettings, revision: 
   };
 }
 
-export function autopatchChoiceCard(sets: AutopatchSet[], words: string[]): Card {
+export function autopatchChoiceCard(sets: AutopatchSet[], paging: Paging): Card {
   return {
-    title: `Found ${sets.length} sets of groups that are named like Autopatch rings`,
+    title: `Found ${paging.total} sets of groups that are named like Autopatch rings`,
     tone: 'accent',
     blocks: [
-      ...sets.slice(0, 10).map(
+      ...sets.map(
         ({ name, stages }): Block => ({
           kind: 'item',
           title: name,
           lines: [shorten(stages.map((stage) => stage.name).join(' → '), 150)],
           button: {
             label: 'Import',
-            action: { command: 'template import-autopatch', words, options: { set: name } },
+            action: {
+              command: 'template import-autopatch',
+              words: paging.words,
+              options: { set: name },
+            },
           },
         }),
       ),
       note('Choose one here, or name any of them with --set.'),
+      ...pageNote(paging),
     ],
+    buttons: pageButtons(paging),
   };
 }

@@ -258,3 +258,16 @@ it('configures an app, keeping the styles that are not chosen', async () => {
   expect(await configure('')).toMatch(/Auto-deploy\W+Always/);
   expect(story.audit().filter(({ action }) => action === 'style.changed')).toHaveLength(5);
 });
+
+it('pages through more Autopatch sets than a card holds', async () => {
+  const story = await startStory({ devices: 20 });
+  for (const set of 'ABCDEFGHIJK')
+    for (const stage of ['Ring1', 'Last'])
+      story.tenant.addGroup({ displayName: `Site ${set} - ${stage}`, members: [] });
+  const card = await story.say('admin', 'template import-autopatch sites');
+  expect(card.text).toMatch(/Found 11 sets[\s\S]*Page 1 of 2/);
+  await story.click('admin', card, 'Next');
+  expect((await story.click('admin', story.now(card), 'Import')).text).toMatch(
+    /Imported template sites[\s\S]*"Site K"/,
+  );
+});

@@ -12,6 +12,7 @@ import {
 import { blankSettings, changeSettings } from '../../../core/rollouts/templates/change-settings.js';
 import { createTemplate, verifyNameIsFree } from '../../../core/rollouts/templates/manage.js';
 import type { Answer, Call, Command, Services } from '../command.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
 import { drawTemplate, TEMPLATE_AREA } from './templates.js';
 
 export const templateImport: Command = {
@@ -25,15 +26,20 @@ export const templateImport: Command = {
       value: 'prefix',
       help: 'Which groups, if there are several sets: the part of their names before "- Ring1".',
     },
+    ...PAGE_OPTION,
   },
   example: 'template import-autopatch',
-  async run({ words, options, person }: Call, services: Services): Promise<Answer> {
+  async run(call: Call, services: Services): Promise<Answer> {
+    const { words, options, person } = call;
     const { store, graph, directory } = services;
     const name = words.join(' ') || 'autopatch';
     await verifyNameIsFree(store.db, name);
     const sets = findAutopatchSets(await listAllGroups(graph));
     const set = chooseSet(sets, options.set?.[0]);
-    if (!set) return autopatchChoiceCard(sets, words);
+    if (!set) {
+      const { items, paging } = await loadPage(call, 10, async (range) => pageOf(sets, range));
+      return autopatchChoiceCard(items, paging);
+    }
 
     const { settings } = await changeSettings(services, blankSettings(name), setToChange(set));
     const empty = await groupsOfEmptyRings(directory, settings.rings);
