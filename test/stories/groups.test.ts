@@ -100,7 +100,7 @@ test('a version that has lost the scope says what to do, and is never deployed',
   story.release('2.0', { installer: { Scope: 'user' } });
   await story.say('admin', 'configure Acme.Pad --template quick');
   await story.approved('configure Acme.Pad --auto always');
-  expect((await story.say('admin', 'updates check')).text).toContain(
+  expect(await story.checkUpdates()).toContain(
     'Stay on 1.0, or type "publish Acme.Pad --scope user"',
   );
   expect(story.apps()).toHaveLength(1);

@@ -78,6 +78,11 @@ export async function startRings({ template = QUICK, publish = '', configure, ..
     /** The messages of one platform's ops channel that match. */
     posted: (pattern, via = options.via ?? 'teams') =>
       messagesIn('ops', via).filter(({ text }) => pattern.test(text)),
+    /** The answer's text. An offer or a request that the check causes may come before or after it. */
+    async checkUpdates() {
+      const said = { as: 'admin', via: options.via ?? 'teams', text: 'updates check' };
+      return (await story.post('say', said)).find(({ text }) => /Updates for \d/.test(text)).text;
+    },
     /** As another admin would, in Intune. */
     assign: (app, group, { intent = 'required', exclude, filter, settings } = {}) =>
       tenant.addAssignment(rings.app(app).id, {

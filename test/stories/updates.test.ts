@@ -36,7 +36,7 @@ describe.each(PLATFORMS)('updates on %s', (via) => {
     await story.pass(1.25);
     await story.restart();
     await story.pass(1.25);
-    expect((await story.say('admin', 'updates check')).text).toMatch(
+    expect(await story.checkUpdates()).toMatch(
       /Update available[\s\S]*published 1\.0 · latest 2\.0[\s\S]*template quick.* checked /,
     );
     const offers = story.posted(OFFER);
@@ -79,11 +79,11 @@ test('a failed deploy is Unknown and changes nothing; a failed check gives its r
   const story = await startRings();
   story.catalogue.serveInstead('Acme.Pad', '2.0', Buffer.from('two'));
   await story.approved('update Acme.Pad');
-  expect((await story.say('admin', 'updates check')).text).toContain('Acme Pad: Unknown');
+  expect(await story.checkUpdates()).toContain('Acme Pad: Unknown');
   expect(story.apps()).toHaveLength(1);
   story.catalogue.serveInstead('Acme.Pad', '2.0', undefined);
   await story.say('admin', 'retry 2');
-  expect((await story.say('admin', 'updates check')).text).toContain('Up to date');
+  expect(await story.checkUpdates()).toContain('Up to date');
 
   const checked = async () => /checked (.*)/.exec((await story.say('viewer', 'updates')).text)[1];
   const before = await checked();
@@ -98,7 +98,7 @@ test('newer versions wait behind a rollout, and only the latest is offered', asy
   await story.approved('update Acme.Pad');
   for (const version of ['3.0', '4.0']) {
     story.release(version);
-    expect((await story.say('admin', 'updates check')).text).toContain('waits behind rollout 2');
+    expect(await story.checkUpdates()).toContain('waits behind rollout 2');
   }
   expect((await story.say('admin', 'update Acme.Pad')).text).toContain('not finished');
   expect(story.posted(OFFER)).toEqual([]);
@@ -206,7 +206,7 @@ describe('auto-deploy', () => {
     const story = await startAutomatic('settings auto-deploy on');
     story.release('2.0', change);
     await story.say('admin', command);
-    expect((await story.say('admin', 'updates check')).text).toMatch(status);
+    expect(await story.checkUpdates()).toMatch(status);
     expect(story.apps()).toHaveLength(1);
   });
 });
