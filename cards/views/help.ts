@@ -25,7 +25,7 @@ const OPTIONS_NOTE = note('Type "help" and a command, such as "help publish", fo
 export function helpCard(commands: CommandHelp[]): Card {
   const areas = [...new Set(commands.map(({ area }) => area))];
   return {
-    title: 'Ringwarden ships apps and fixes to Intune, with approval',
+    title: 'Ringwarden ships apps and Remediations to Intune, with approval',
     tone: 'neutral',
     blocks: [
       ...areas.map(
