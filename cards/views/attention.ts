@@ -3,7 +3,7 @@ import type { Entry } from '../../core/history/entries.js';
 import { type Action, type Block, type Button, type Card, commandButton, text } from '../card.js';
 import { amount, count, oneLine, when } from '../wording.js';
 import { entryDetail, entryTitle } from './activity-entry.js';
-import { frostSentence } from './freezes.js';
+import { freezeSentence } from './freezes.js';
 import { trackAction } from './updates.js';
 import { withVariant } from './variant.js';
 import { workTitle } from './work-title.js';
@@ -55,7 +55,7 @@ function attentionCard(title: string, attention: Attention, first: Button): Card
     title,
     tone: isTroubled ? 'warning' : toApprove + updates.total > 0 ? 'accent' : 'good',
     blocks: [
-      ...(freeze ? [text(frostSentence(freeze))] : []),
+      ...(freeze ? [text(freezeSentence(freeze))] : []),
       ...(sections.length > 0 ? sections : [idle]),
     ],
     buttons: [

@@ -4,8 +4,8 @@ import { capitalised, count, when } from '../wording.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
 import type { PlanView } from './request.js';
 
-export const WHAT_A_FREEZE_HOLDS =
-  'A freeze holds ring openings and auto-deploys. Stops and rollbacks always go through.';
+const WHAT_A_FREEZE_HOLDS =
+  'A freeze holds ring openings, completions and auto-deploys. Stops and rollbacks always go through.';
 
 export interface FreezeView {
   name: string;
@@ -15,16 +15,16 @@ export interface FreezeView {
 
 export interface FreezesView {
   timeZone: string;
-  frost: FreezeInForce | undefined;
+  inForce: FreezeInForce | undefined;
   freezes: (FreezeView & { isConfigured: boolean })[];
   paging: Paging;
 }
 
-export function frostSentence({ name, until }: FreezeInForce): string {
+export function freezeSentence({ name, until }: FreezeInForce): string {
   return `The freeze "${name}" is in force until ${when(until)}.`;
 }
 
-export function freezesCard({ timeZone, frost, freezes, paging }: FreezesView): Card {
+export function freezesCard({ timeZone, inForce, freezes, paging }: FreezesView): Card {
   const items = freezes.map(
     ({ name, days, isConfigured }): Block => ({
       kind: 'item',
@@ -35,10 +35,10 @@ export function freezesCard({ timeZone, frost, freezes, paging }: FreezesView): 
   );
   const all = paging.total > 0 ? count(paging.total, 'freeze') : 'No freezes';
   return {
-    title: paging.total > 0 ? `${all}, ${frost ? 'one' : 'none'} in force now` : all,
-    tone: frost ? 'warning' : 'neutral',
+    title: paging.total > 0 ? `${all}, ${inForce ? 'one' : 'none'} in force now` : all,
+    tone: inForce ? 'warning' : 'neutral',
     blocks: [
-      text(`${frost ? `${frostSentence(frost)} ` : ''}${WHAT_A_FREEZE_HOLDS}`),
+      text(`${inForce ? `${freezeSentence(inForce)} ` : ''}${WHAT_A_FREEZE_HOLDS}`),
       ...items,
       ...pageNote(paging),
       note(`Days are whole days in ${timeZone}. To add one, type "freeze add fri-sun".`),
@@ -50,14 +50,14 @@ export function freezesCard({ timeZone, frost, freezes, paging }: FreezesView): 
 export function freezeAddedCard(
   freeze: FreezeView,
   timeZone: string,
-  frost: FreezeInForce | undefined,
+  inForce: FreezeInForce | undefined,
 ): Card {
   return {
     title: `Added the freeze "${freeze.name}"`,
     tone: 'good',
     blocks: [
       text(`It covers ${freeze.days}, in ${timeZone}. ${WHAT_A_FREEZE_HOLDS}`),
-      ...(frost ? [text(frostSentence(frost))] : []),
+      ...(inForce ? [text(freezeSentence(inForce))] : []),
       note('Lifting it needs approval.'),
     ],
     buttons: [commandButton('Freezes', 'freeze list')],
@@ -67,7 +67,9 @@ export function freezeAddedCard(
 export function liftPlanView(days: string): PlanView {
   return {
     verbs: { ask: 'lift the freeze', doing: 'Lifting the freeze', done: 'Lifted the freeze' },
-    summary: [text(`Rings may then open, and auto-deploys start, on its days: ${days}.`)],
+    summary: [
+      text(`Rings may then open, rollouts complete and auto-deploys start on its days: ${days}.`),
+    ],
     detail: [warning('A ring that is due opens within 5 minutes, unless another freeze holds it.')],
   };
 }

@@ -12,7 +12,7 @@ import {
   warning,
 } from '../card.js';
 import { count, keepingEnd, oneLine, shorten, when } from '../wording.js';
-import { frostSentence } from './freezes.js';
+import { freezeSentence } from './freezes.js';
 import { healthBar, verdictSentence } from './health.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
 
@@ -21,8 +21,8 @@ export interface RolloutView {
   /** When each ring opened, or could open at the earliest. */
   dates: Date[];
   nextStepDue: Date;
-  /** The freeze that keeps its next ring shut. */
-  frost: FreezeInForce | undefined;
+  /** The freeze that holds its next step. */
+  freeze: FreezeInForce | undefined;
   /** Its title, with what it does where that is not plain, as in "the revert of". */
   name: string;
   /** Such as "Rolling out". */
@@ -94,10 +94,14 @@ export function receiptCard(view: RolloutView): Card {
 }
 
 function outlook(view: RolloutView): Block[] {
-  const { frost } = view;
+  return [text(nextStep(view)), ...freezeBlocks(view), ...intuneBlocks(view)];
+}
+
+function freezeBlocks({ freeze, rollout: { settings, progress } }: RolloutView): Block[] {
+  if (!freeze) return [];
   const held =
-    frost && `${frostSentence(frost)} No ring opens before then, unless "advance" is approved.`;
-  return [text(nextStep(view)), ...(held ? [text(held)] : []), ...intuneBlocks(view)];
+    progress.rings.length < settings.rings.length ? 'No ring opens' : 'It does not complete';
+  return [text(`${freezeSentence(freeze)} ${held} before then, unless "advance" is approved.`)];
 }
 
 export function isAboutApproval(why: Explanation | undefined): boolean {

@@ -13,7 +13,7 @@ import {
   text,
 } from '../card.js';
 import { count, oneLine, when } from '../wording.js';
-import { frostSentence } from './freezes.js';
+import { freezeSentence } from './freezes.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
 import { withVariant } from './variant.js';
 
@@ -53,7 +53,7 @@ export function offerCard(
         ['Package', `${track.packageId} (${track.architecture}, ${track.locale})`],
         ['Version', `${published} → ${version}`],
       ]),
-      ...(heldBy ? [text(`${frostSentence(heldBy)} It deploys by itself after that.`)] : []),
+      ...(heldBy ? [text(`${freezeSentence(heldBy)} It deploys by itself after that.`)] : []),
     ],
     buttons: [
       { label: 'Deploy', style: 'primary', action: trackAction('update', track, { version }) },

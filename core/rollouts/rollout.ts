@@ -85,10 +85,6 @@ export function isUnfinished({ state }: Rollout): boolean {
   return state === 'active' || state === 'paused';
 }
 
-export function hasShutRing({ settings, progress }: Rollout): boolean {
-  return progress.rings.length < settings.rings.length;
-}
-
 export function isStopped({ state }: Rollout): boolean {
   return state === 'rolled-back' || state === 'cancelled';
 }

@@ -76,6 +76,9 @@ test('a freeze holds completion, which upgrades Required groups outside the ring
   await story.until(() => /stays healthy/.test(story.now(card).text));
   await story.pass(0.5);
   expect(requirementOf(story.app('Install 2.0'))).toBeDefined();
+  const { text } = story.now(card);
+  const [, until] = /in force until (.*?)\. It does not complete before then/.exec(text);
+  expect(text).toContain(`the rollout completes on ${until}`);
   expect((await story.say('admin', 'advance Acme.Pad')).text).toContain('overrules the freeze');
   await thaw(story);
   expect(story.now(card).text).toContain('Completed the rollout');
@@ -152,6 +155,7 @@ test('chat cannot lift or shift a configured freeze unasked, nor freeze every da
     ['freeze add 2020-01-01', /in the past/],
     ['freeze add mon --name weekend', /already a freeze named/],
     ['publish Acme.Pad --required First', /approving this overrules it/],
+    ['publish Quillon.Chat --create-group', /approving this overrules it/],
   ])
     expect((await story.say('admin', typed)).text, typed).toMatch(answer);
   await story.approved('settings timezone Tokyo');

@@ -25,8 +25,8 @@ export const freezeList: Command = {
         isConfigured: configured.freezes.includes(freeze),
       }));
     const { items, paging } = await loadPage(call, 10, async (range) => pageOf(all, range));
-    const frost = freezeAt(calendar, clock.now());
-    return freezesCard({ timeZone: calendar.timeZone, frost, freezes: items, paging });
+    const inForce = freezeAt(calendar, clock.now());
+    return freezesCard({ timeZone: calendar.timeZone, inForce, freezes: items, paging });
   },
 };
 

@@ -8,7 +8,7 @@ import {
   rollbackPlanView,
   updatePlanView,
 } from '../../../cards/views/change-plans.js';
-import { frostSentence, liftPlanView, timeZonePlanView } from '../../../cards/views/freezes.js';
+import { freezeSentence, liftPlanView, timeZonePlanView } from '../../../cards/views/freezes.js';
 import { publishPlanView } from '../../../cards/views/publish-plan.js';
 import { remediationPlanView } from '../../../cards/views/remediation-plan.js';
 import {
@@ -90,9 +90,9 @@ export async function requestView(
 async function warningsFor(core: Core, { kind, plan }: ChangeRequest): Promise<string[]> {
   const isFromCatalogue = kind === 'publish' || kind === 'update';
   const warnings = isFromCatalogue ? await catalogueWarnings(core) : [];
-  const frost = await freezeNow(core.store.db, core);
-  const effect = frost && effectOfFreeze(kind, plan);
-  return frost && effect ? [`${frostSentence(frost)} ${effect}`, ...warnings] : warnings;
+  const freeze = await freezeNow(core.store.db, core);
+  const effect = freeze && effectOfFreeze(kind, plan);
+  return freeze && effect ? [`${freezeSentence(freeze)} ${effect}`, ...warnings] : warnings;
 }
 
 function effectOfFreeze(kind: string, plan: unknown): string | undefined {
@@ -100,9 +100,10 @@ function effectOfFreeze(kind: string, plan: unknown): string | undefined {
   if (kind === 'remediation') return waits;
   if (kind === 'update') return `${waits} New installs get this version at once.`;
   if (kind !== 'publish') return undefined;
-  const { assignments, rollout } = publishPlanSchema.parse(plan);
+  const { assignments, deploymentGroup, rollout } = publishPlanSchema.parse(plan);
   const overrules = 'Groups outside rings are assigned at once, so approving this overrules it.';
-  return [rollout && waits, assignments.length > 0 && overrules].filter(Boolean).join(' ');
+  const assignsGroups = assignments.length > 0 || deploymentGroup !== undefined;
+  return [rollout && waits, assignsGroups && overrules].filter(Boolean).join(' ');
 }
 
 export async function planView(

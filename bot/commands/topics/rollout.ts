@@ -7,7 +7,7 @@ import { freezeAt } from '../../../core/calendar/calendar.js';
 import { calendarFor } from '../../../core/calendar/holds.js';
 import type { Core } from '../../../core/core.js';
 import { overrideClaim } from '../../../core/rollouts/commit.js';
-import { hasShutRing, isUnfinished, type Rollout } from '../../../core/rollouts/rollout.js';
+import { isUnfinished, type Rollout } from '../../../core/rollouts/rollout.js';
 import { getRollout } from '../../../core/rollouts/rollouts.js';
 import { latest, nextStepDue, openingDates } from '../../../core/rollouts/schedule.js';
 import { appRolloutView } from './app-rollout.js';
@@ -29,13 +29,13 @@ export async function rolloutView(rollout: Rollout, core: Core): Promise<Rollout
   const calendar = await calendarFor(core.store.db, core, rollout.id);
   const dates = openingDates(settings, new Date(startedAt), opened, now, calendar);
   const due = nextStepDue(rollout);
-  const willOpen = isUnfinished(rollout) && hasShutRing(rollout);
+  const hasNextStep = isUnfinished(rollout);
   const named = await namingVariant(core.store.db, rollout);
   return {
     rollout: named,
     dates,
-    nextStepDue: (willOpen && freezeAt(calendar, latest(due, now))?.until) || due,
-    frost: willOpen ? freezeAt(calendar, now) : undefined,
+    nextStepDue: (hasNextStep && freezeAt(calendar, latest(due, now))?.until) || due,
+    freeze: hasNextStep ? freezeAt(calendar, now) : undefined,
     ...viewOf(rollout).look(named, core.cloud),
   };
 }
