@@ -57,13 +57,14 @@ export interface Card {
   buttons?: Button[];
   /** People to notify, named in a line below the title. */
   mentions?: Mention[];
-
   /**
    * Makes the card a form with a Save button. Slack opens a form only upon a press or a slash
    * command, so after a mention it shows a button for `opener` instead.
    */
   form?: { opener: Action; submit: Action };
 }
+
+export const LONGEST_TITLE = 130;
 
 /** Any more are only counted, so that a large on-call group cannot make an alert too big to send. */
 export const MOST_MENTIONS = 20;
@@ -96,4 +97,8 @@ export function facts(entries: [label: string, value: string | undefined][]): Bl
 
 export function commandButton(label: string, command: string, ...words: string[]): Button {
   return { label, action: { command, words } };
+}
+
+export function isApprove(button: Button): boolean {
+  return 'action' in button && button.action.command === 'approve';
 }

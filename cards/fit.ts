@@ -1,9 +1,8 @@
 // The last line of defence for a platform's limits. Views bound their own text, so it is seldom reached.
-import { type Block, type Button, type Card, warning } from './card.js';
+import { type Block, type Card, isApprove, LONGEST_TITLE, warning } from './card.js';
 import { inUtc } from './instants.js';
 import { count, oneLine, shorten } from './wording.js';
 
-const LONGEST_TITLE = 130;
 /** No platform has room for more of a card's own characters than this. */
 const LARGEST_ALLOWANCE = 64_000;
 const SMALLEST_PART = 80;
@@ -110,8 +109,4 @@ function firstWordsOf(block: Block): string {
 
 function sizeOf(part: object): number {
   return JSON.stringify(part).length;
-}
-
-function isApprove(button: Button): boolean {
-  return 'action' in button && button.action.command === 'approve';
 }

@@ -1,5 +1,5 @@
 import type { Platform } from '../core/store/schema.js';
-import type { Card } from './card.js';
+import type { Block, Card } from './card.js';
 import { inUtc } from './instants.js';
 import { cardToSlackBlocks } from './slack/blocks.js';
 import { MESSAGE } from './slack/limits.js';
@@ -9,6 +9,11 @@ const ROOM: Record<Platform, number> = { slack: MESSAGE.characters - 200, teams:
 
 export function fitsOn(platform: Platform, card: Card): boolean {
   return JSON.stringify(cardToSlackBlocks(card)).length <= ROOM[platform];
+}
+
+/** What these blocks take of a message on Slack, the tighter platform. */
+export function sizeOnSlack(blocks: Block[]): number {
+  return JSON.stringify(cardToSlackBlocks({ title: '', tone: 'neutral', blocks })).length;
 }
 
 /**

@@ -31,6 +31,11 @@ export function listed(items: string[]): string {
   return both().format(items);
 }
 
+/** Ends a list that leaves some out. */
+export function andMore(left: number): string {
+  return left > 0 ? ` and ${left} more` : '';
+}
+
 export function capitalised(value: string): string {
   return value.charAt(0).toUpperCase() + value.slice(1);
 }

@@ -53,7 +53,7 @@ export class Dispatcher {
       platform: platform.name,
     };
     let card: Card | undefined;
-    const parsed = peek(commands, input);
+    const parsed = tryParse(commands, input);
     try {
       // Before Entra is asked, so that a flood costs no Graph calls.
       const isStop = NEVER_LIMITED.includes(parsed?.command.name ?? '');
@@ -148,7 +148,7 @@ function parse(commands: readonly Command[], input: Incoming['input']): Parsed {
   return { ...invocation, replaces: inPlace ? input.message : undefined };
 }
 
-function peek(commands: readonly Command[], input: Incoming['input']): Parsed | undefined {
+function tryParse(commands: readonly Command[], input: Incoming['input']): Parsed | undefined {
   try {
     return parse(commands, input);
   } catch {

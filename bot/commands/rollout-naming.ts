@@ -1,24 +1,16 @@
-// How a command names a rollout, and what it means to have come from an alert's button.
-
+// How a command names a rollout.
 import { standing } from '../../cards/views/rollout.js';
-import { type Alert, acknowledge, alertsOf, refreshAlerts } from '../../core/alerts/alerts.js';
 import { Ambiguity, type Candidate } from '../../core/ambiguity.js';
-import type { Asker } from '../../core/approvals/approvals.js';
 import { payloadOf } from '../../core/apps/rings/payload.js';
 import { getTrack } from '../../core/apps/tracks.js';
 import { Problem } from '../../core/problem.js';
 import { isUnfinished, type Rollout } from '../../core/rollouts/rollout.js';
 import { getRollout, newestInLane } from '../../core/rollouts/rollouts.js';
 import type { Db } from '../../core/store/schema.js';
-import type { Tx } from '../../core/store/store.js';
 import { appLanes } from './app-naming.js';
-import type { Call, OptionSpec } from './command.js';
+import type { Call } from './command.js';
 import { remediationLanes } from './remediation-naming.js';
 import { numberIn } from './words.js';
-
-export const ALERT_OPTION: Record<string, OptionSpec> = {
-  alert: { value: 'id', help: 'The alert whose button was pressed.', hidden: true },
-};
 
 /** By its id, or by its app or remediation when only one rollout can be meant. */
 export async function rolloutNamed(db: Db, call: Call): Promise<Rollout> {
@@ -58,29 +50,6 @@ async function candidateOf(db: Db, rollout: Rollout): Promise<Candidate> {
     detail: `${what} · ${standing(rollout)}`,
     words: [String(id)],
   };
-}
-
-export async function alertPressed(db: Db, call: Call): Promise<Alert | undefined> {
-  const [alertId] = call.options.alert ?? [];
-  const rolloutId = numberIn(call);
-  if (!alertId || rolloutId === undefined) return undefined;
-  return (await alertsOf(db, rolloutId)).find(({ id }) => String(id) === alertId);
-}
-
-/** Acting on a rollout shows that someone is on it, so its alerts need no escalation. */
-export async function acknowledgeOpenAlerts(tx: Tx, call: Call, rollout: Rollout): Promise<number> {
-  const pressed = await alertPressed(tx.db, call);
-  const alerts = pressed ? [pressed] : await alertsOf(tx.db, rollout.id);
-  const open = alerts.filter(({ acknowledgedBy, outcome }) => !acknowledgedBy && !outcome);
-  for (const alert of open) await acknowledge(tx, alert, rollout.subject, call.person);
-  await refreshAlerts(tx, rollout.id);
-  return open.length;
-}
-
-/** An alert channel carries only alerts, so a request made from one goes to the ops channels. */
-export function askerOf(call: Call): Asker {
-  const isFromAlert = call.options.alert !== undefined && call.opsChannels.length > 0;
-  return { actor: call.person, places: isFromAlert ? call.opsChannels : call.audience };
 }
 
 async function lanesNamed(db: Db, call: Call): Promise<string[]> {

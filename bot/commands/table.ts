@@ -11,14 +11,11 @@ import { help, home, whoami } from './handlers/general.js';
 import { remediationDeploy } from './handlers/remediation-deploy.js';
 import { remediationDiagnose } from './handlers/remediation-diagnose.js';
 import { remediationLint } from './handlers/remediation-lint.js';
-import {
-  remediationList,
-  remediationScripts,
-  remediationShow,
-} from './handlers/remediation-list.js';
+import { remediationList, remediationShow } from './handlers/remediation-list.js';
 import { remediationLogs } from './handlers/remediation-logs.js';
 import { remediationReport } from './handlers/remediation-report.js';
 import { remediationRun } from './handlers/remediation-run.js';
+import { remediationScripts } from './handlers/remediation-scripts.js';
 import { remediationExclude, remediationRollback } from './handlers/remediation-stop.js';
 import { advance, cancel, halt, pause, resume, rollouts, status } from './handlers/rollouts.js';
 import {

@@ -1,5 +1,5 @@
 import { type Mention, MOST_MENTIONS } from '../card.js';
-import { oneLine, visible } from '../wording.js';
+import { andMore, oneLine, visible } from '../wording.js';
 
 /** The one TextBlock in our cards, since a mention notifies nobody from a TextRun. */
 export function mentionLine(mentions: Mention[]): { line: object; entities: object[] } {
@@ -11,7 +11,7 @@ export function mentionLine(mentions: Mention[]): { line: object; entities: obje
     const mentioned = { id: mentions[index]?.entraId, name };
     return { type: 'mention', text: `<at>${name}</at>`, mentioned };
   });
-  const more = mentions.length > names.length ? ` and ${mentions.length - names.length} more` : '';
+  const more = andMore(mentions.length - names.length);
   const text = `Notified: ${entities.map((entity) => entity.text).join(' ')}${more}`;
   return { line: { type: 'TextBlock', wrap: true, text }, entities };
 }

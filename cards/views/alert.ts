@@ -12,9 +12,9 @@ import {
   note,
   text,
 } from '../card.js';
-import { count, keepingEnd, listed, oneLine, shorten, when } from '../wording.js';
+import { andMore, count, keepingEnd, listed, oneLine, shorten, when } from '../wording.js';
 import { healthBar, verdictSentence } from './health.js';
-import { intuneBlocks, isAboutApproval, type RolloutView } from './rollout.js';
+import { intuneBlocks, isAboutApproval, type RolloutView, wasStopped } from './rollout.js';
 
 export interface AlertView extends RolloutView {
   alert: Alert;
@@ -188,8 +188,7 @@ function evidenceBlocks({ rollout, errors }: AlertView, ring: number, evidence: 
       lines: [`${cause} ${remedy}`],
     }),
   );
-  if (names.length > 0)
-    details.push(facts([['Failed on', names.join(', ') + (more > 0 ? ` and ${more} more` : '')]]));
+  if (names.length > 0) details.push(facts([['Failed on', names.join(', ') + andMore(more)]]));
   return [
     healthBar(evidence, `${ringName(rollout, ring)}, ${count(evidence.devices, 'device')}`),
     ...(commonest ? [text(`Commonest error: ${oneLine(commonest.cause, 140)}`)] : []),
@@ -205,7 +204,7 @@ function buttons({ alert, rollout, undo }: AlertView): Button[] {
     style: command === 'halt' ? 'danger' : undefined,
     action: { command, words: [String(rollout.id)], options: { alert: String(alert.id) } },
   });
-  const isStopped = rollout.state === 'rolled-back' || rollout.state === 'cancelled';
+  const isStopped = wasStopped(rollout);
   const undoing = undo
     .filter(({ isAfterStop }) => isAfterStop === isStopped)
     .map(({ label, command }) => button(label, command));

@@ -1,12 +1,13 @@
 import type { AppPayload } from '../../core/apps/rings/payload.js';
 import type { Rollout } from '../../core/rollouts/rollout.js';
+import { wasStopped } from './rollout.js';
 
 /** What an app rollout's state means for devices. */
 export function appConsequence(
   { state, progress }: Rollout,
   { type, to, from }: AppPayload,
 ): string | undefined {
-  const isStopped = state === 'rolled-back' || state === 'cancelled';
+  const isStopped = wasStopped({ state });
   const lag = 'A device that has already fetched the assignment may still install it.';
   if (isStopped && type === 'update') {
     return `The ring assignments are removed, and new installs go back to ${from?.version}. Devices that were updated keep ${to.version}. ${lag}`;

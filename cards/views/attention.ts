@@ -4,8 +4,7 @@ import { type Action, type Block, type Button, type Card, commandButton, text } 
 import { amount, count, oneLine, when } from '../wording.js';
 import { entryDetail, entryTitle } from './activity-entry.js';
 import { freezeSentence } from './freezes.js';
-import { trackAction } from './updates.js';
-import { withVariant } from './variant.js';
+import { trackAction, withVariant } from './variant.js';
 import { workTitle } from './work-title.js';
 
 const TITLE_WIDTH = 70;

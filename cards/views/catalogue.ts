@@ -10,8 +10,10 @@ import {
   text,
   warning,
 } from '../card.js';
-import { count, oneLine } from '../wording.js';
+import { andMore, count, oneLine } from '../wording.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
+
+const MOST_VERSIONS = 5;
 
 export function packageItem(found: PackageSummary, button?: Button): Block {
   return {
@@ -99,8 +101,7 @@ export function packageCard({ manifest, versions, choices, obstacle }: PackageVi
         ['Licence', manifest.license && oneLine(manifest.license, 200)],
         [
           'Other versions',
-          others.slice(0, 5).join(', ') +
-            (others.length > 5 ? ` and ${others.length - 5} more` : ''),
+          others.slice(0, MOST_VERSIONS).join(', ') + andMore(others.length - MOST_VERSIONS),
         ],
         ...fixed.map((picker): [string, string | undefined] => [
           picker.label,

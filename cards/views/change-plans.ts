@@ -11,7 +11,7 @@ import { listed, oneLine } from '../wording.js';
 import { dependencyBlocks, dependencySummary } from './dependencies.js';
 import { healthBar, verdictSentence } from './health.js';
 import { toolkitSteps } from './install-extras.js';
-import { installBlocks } from './publish-plan.js';
+import { describeContext, installBlocks } from './publish-plan.js';
 import type { PlanView } from './request.js';
 import { ringPlanBlocks, ringTargets } from './ring-plan.js';
 import { gateSentence, groupNames } from './rings.js';
@@ -105,10 +105,7 @@ export function revertPlanView(
       ...ringPlanBlocks(rollout, dates, known, groupRoom),
       facts([
         ['Applies to', revert.requirement],
-        [
-          'Runs as',
-          good.scope === 'user' ? 'The signed-in user (user context)' : 'SYSTEM (system context)',
-        ],
+        ['Runs as', describeContext(good)],
         ['Detection', revert.detection],
       ]),
       { kind: 'code', label: `SHA-256 of ${good.version}`, text: good.sha256 },

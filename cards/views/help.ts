@@ -13,10 +13,10 @@ export interface CommandHelp {
 }
 
 const ROLE_MEANINGS: Record<Role, string> = {
-  viewer: 'Reads',
-  admin: 'Requests and steers',
-  approver: 'Approves and rejects',
-  oncall: 'Stops things and gets alerts',
+  viewer: 'reads',
+  admin: 'requests and steers',
+  approver: 'approves and rejects',
+  oncall: 'stops things and gets alerts',
 };
 
 const MOST_OPTIONS_IN_SIGHT = 5;
@@ -89,7 +89,7 @@ function areaButton(label: string, area: string): Button {
 }
 
 export function whoamiCard(person: Person): Card {
-  const roles = person.roles.map((role) => `${role} (${ROLE_MEANINGS[role].toLowerCase()})`);
+  const roles = person.roles.map((role) => `${role} (${ROLE_MEANINGS[role]})`);
   return {
     title: `You are ${person.name}`,
     tone: 'neutral',

@@ -1,8 +1,6 @@
 import type { Explanation } from '../../core/problem.js';
-import { type Button, type Card, text } from '../card.js';
+import { type Button, type Card, isApprove, LONGEST_TITLE, text } from '../card.js';
 import { shorten } from '../wording.js';
-
-const LONGEST_TITLE = 130;
 
 export function problemCard({ cause, remedy }: Explanation, buttons: Button[] = []): Card {
   const [sentence = cause] = cause.split(/(?<=\.) (?=[A-Z])/);
@@ -31,6 +29,6 @@ export function standInCard({ title, tone, mentions, buttons = [] }: Card): Card
     blocks: [
       text('The details could not be shown here. Try the other chat platform, or "status".'),
     ],
-    buttons: buttons.filter((button) => 'url' in button || button.action.command !== 'approve'),
+    buttons: buttons.filter((button) => !isApprove(button)),
   };
 }

@@ -14,6 +14,10 @@ export function describeInstaller(install: InstallPlan): string {
   return `${type}, ${install.architecture}, ${install.locale}`;
 }
 
+export function describeContext({ scope }: InstallPlan): string {
+  return scope === 'user' ? 'The signed-in user (user context)' : 'SYSTEM (system context)';
+}
+
 /** Graph's name for a release, as people know it. */
 export function describeRelease(release: string): string {
   const [, product = '10', name] = /^(?:Windows(\d+)_)?(.*)$/.exec(release) ?? [];
@@ -32,10 +36,7 @@ export function installBlocks(install: InstallPlan): Block[] {
         `${listed(install.allowedArchitectures)} devices with ${describeRelease(install.minimumWindowsRelease)} or later`,
       ],
       ['Download', new URL(install.url).host],
-      [
-        'Runs as',
-        install.scope === 'user' ? 'The signed-in user (user context)' : 'SYSTEM (system context)',
-      ],
+      ['Runs as', describeContext(install)],
       ['Detection', install.detection],
     ]),
     { kind: 'code', label: 'SHA-256', text: install.sha256 },

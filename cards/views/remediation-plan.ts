@@ -9,9 +9,9 @@ import { findingBlocks } from './lint.js';
 import type { PlanView } from './request.js';
 import { ringPlanBlocks, ringTargets } from './ring-plan.js';
 import { groupNames, ringSettingsLine } from './rings.js';
-import { fits, scriptBlocks } from './script-text.js';
+import { fitOneCard, scriptBlocks } from './script-text.js';
 
-export const LAG = 'Devices may keep running the old script for up to eight hours.';
+export const OLD_SCRIPT_LINGERS = 'Devices may keep running the old script for up to eight hours.';
 
 const MOST_CAUTIONS = 6;
 const WHERE_ALL = 'All are on the pages after the scripts.';
@@ -47,7 +47,7 @@ export function remediationPlanView(request: RemediationRequest, groupRoom: numb
   ];
   const cautions = [...plan.warnings, ...known.cautions];
   const reach = [
-    ...(type === 'deploy' ? [] : [warning(LAG)]),
+    ...(type === 'deploy' ? [] : [warning(OLD_SCRIPT_LINGERS)]),
     ...cautions.slice(0, MOST_CAUTIONS).map((line) => warning(shorten(line, 300))),
     ...(cautions.length > MOST_CAUTIONS
       ? [note(`Not shown: ${count(cautions.length - MOST_CAUTIONS, 'warning')}. ${WHERE_ALL}`)]
@@ -62,7 +62,7 @@ export function remediationPlanView(request: RemediationRequest, groupRoom: numb
     ...findingBlocks(known.findings, most, WHERE_ALL),
   ];
   const detail =
-    [4, 1].map(withFindings).find((one) => fits([...summary, ...one])) ?? withFindings(0);
+    [4, 1].map(withFindings).find((one) => fitOneCard([...summary, ...one])) ?? withFindings(0);
   const scripts = scriptBlocks(difference?.scripts ?? request.scripts, [...summary, ...detail], {
     requestId,
     isDiff: difference !== undefined,
@@ -77,11 +77,9 @@ export function settingsOf(plan: RemediationPlan): [label: string, value: string
     folder: "The team's scripts folder",
     attachment: 'Attached files',
   };
-
   const recurrence = plan.recurrenceIsFailure ? 'counts' : 'does not count';
   return [
     ['Source', sources[plan.source]],
-
     [
       'Does',
       plan.scripts.remediation
@@ -117,7 +115,7 @@ export function undoability({ scripts, undo }: RemediationPlan): string {
     : 'No. A rollback stops it, and devices keep what it changed';
 }
 
-export function scheduleSentence(schedule: Schedule): string {
+function scheduleSentence(schedule: Schedule): string {
   if (schedule.kind === 'hourly')
     return schedule.interval === 1 ? 'Hourly' : `Every ${schedule.interval} hours`;
   const at = `at ${schedule.time} ${schedule.useUtc ? 'UTC' : 'device time'}`;

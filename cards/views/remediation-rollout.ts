@@ -1,6 +1,7 @@
 import type { RemediationPayload } from '../../core/remediations/payload.js';
 import type { Rollout } from '../../core/rollouts/rollout.js';
-import { LAG } from './remediation-plan.js';
+import { OLD_SCRIPT_LINGERS } from './remediation-plan.js';
+import { wasStopped } from './rollout.js';
 
 /** What a remediation rollout's state means for devices. */
 export function remediationConsequence(
@@ -8,21 +9,21 @@ export function remediationConsequence(
   { type, number, replaces, canUndo }: RemediationPayload,
 ): string | undefined {
   const old = type === 'deploy' && replaces !== undefined ? `version ${replaces}` : undefined;
-  if (state === 'rolled-back' || state === 'cancelled') {
+  if (wasStopped({ state })) {
     const what = type === 'undo' ? 'The undo pair' : `Version ${number}`;
     const isFinal = type === 'deploy' && !old && !canUndo;
     const changes = isFinal
       ? '. It has no earlier version and no undo pair, so devices keep what it changed'
       : ', and what it changed stays';
-    return `${what} is unassigned${changes}. ${LAG}`;
+    return `${what} is unassigned${changes}. ${OLD_SCRIPT_LINGERS}`;
   }
   if (progress.retired) return 'It has been retired, and is no longer assigned.';
   if (state === 'completed') {
     if (type === 'undo') return 'The undo pair stays assigned, for devices that come back later.';
-    if (type === 'restore') return `Version ${number} is assigned again. ${LAG}`;
+    if (type === 'restore') return `Version ${number} is assigned again. ${OLD_SCRIPT_LINGERS}`;
     return `Version ${number} stays assigned${old ? `, and ${old} is retired` : ''}.`;
   }
   if (progress.rings.some(({ withdrawn }) => withdrawn))
-    return `${old ? `Withdrawn rings are back on ${old}. ` : ''}${LAG}`;
+    return `${old ? `Withdrawn rings are back on ${old}. ` : ''}${OLD_SCRIPT_LINGERS}`;
   return old && `Devices outside the open rings keep ${old}.`;
 }

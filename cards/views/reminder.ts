@@ -18,7 +18,6 @@ export function reminderCard(request: ChangeRequest, asks: string, approvers: Me
     title: `Still waiting for approval: ${asks}`,
     tone: 'accent',
     mentions: approvers.filter(({ entraId }) => !haveActed.includes(entraId)),
-
     blocks: [
       text(
         `${requester.name} asked on ${when(createdAt)}. Request ${id} expires on ${when(expiresAt)}, and this is its only reminder.`,

@@ -1,6 +1,6 @@
 import type { Group } from '../../core/intune/directory.js';
 import type { Gate, Ring, RingTime } from '../../core/rollouts/settings.js';
-import { count, shorten, shortenInMiddle } from '../wording.js';
+import { andMore, count, shorten, shortenInMiddle } from '../wording.js';
 
 const NOTIFICATIONS = {
   showAll: undefined,
@@ -12,8 +12,7 @@ const NOTIFICATIONS = {
 export function groupNames(groups: Pick<Group, 'name'>[], room: number): string {
   const names = groups.map(({ name }) => shortenInMiddle(name, room));
   const shown = names.filter((_, index) => names.slice(0, index + 1).join(', ').length <= room);
-  const more = names.length - shown.length;
-  return shown.join(', ') + (more > 0 ? ` and ${more} more` : '');
+  return shown.join(', ') + andMore(names.length - shown.length);
 }
 
 /** Whatever is not the default, or an empty string. `room` bounds the excluded groups' names. */

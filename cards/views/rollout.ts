@@ -104,6 +104,10 @@ function freezeBlocks({ freeze, rollout: { settings, progress } }: RolloutView):
   return [text(`${freezeSentence(freeze)} ${held} before then, unless "advance" is approved.`)];
 }
 
+export function wasStopped({ state }: Pick<Rollout, 'state'>): boolean {
+  return state === 'rolled-back' || state === 'cancelled';
+}
+
 export function isAboutApproval(why: Explanation | undefined): boolean {
   return why?.code.startsWith('intune-approval') ?? false;
 }

@@ -1,6 +1,6 @@
 import type { LogReading, Result, Run, Step } from '../../core/remediations/logs/index.js';
 import { type Block, type Card, commandButton, facts, note, text, warning } from '../card.js';
-import { cardToSlackBlocks } from '../slack/blocks.js';
+import { sizeOnSlack } from '../roomiest.js';
 import { amount, count, oneLine, visible } from '../wording.js';
 
 const MOST_RUNS = 10;
@@ -104,8 +104,7 @@ export function runsOnCard(runs: Run[], names: PolicyNames): Run[] {
   const chosen = new Set<Run>();
   let room = ROOM;
   for (const run of new Set([...latest.filter(isTrouble), ...latest, ...runs.toReversed()])) {
-    const alone: Card = { title: '', tone: 'neutral', blocks: [runBlock(run, names)] };
-    room -= JSON.stringify(cardToSlackBlocks(alone)).length;
+    room -= sizeOnSlack([runBlock(run, names)]);
     if (room < 0 || chosen.size === MOST_RUNS) break;
     chosen.add(run);
   }

@@ -1,7 +1,7 @@
 // Scripts are longer than a card may be. Whatever is cut is said to be, and can be paged through.
 import type { ScriptText } from '../../core/remediations/plan-scripts.js';
 import { type Block, type Button, type Card, note } from '../card.js';
-import { cardToSlackBlocks } from '../slack/blocks.js';
+import { sizeOnSlack } from '../roomiest.js';
 import { amount, count } from '../wording.js';
 
 /** Slack, the tighter platform, refuses about 13,000 characters. The rest is for a card's frame. */
@@ -21,13 +21,13 @@ export interface ScriptPage {
   text: string;
 }
 
-export function fits(blocks: Block[]): boolean {
+export function fitOneCard(blocks: Block[]): boolean {
   const weight = blocks.reduce(
     (sum, one) => sum + (one.kind === 'code' ? weightOf(one.text) : 0),
     0,
   );
   if (weight > ROOM) return false;
-  return JSON.stringify(cardToSlackBlocks({ title: '', tone: 'neutral', blocks })).length <= ROOM;
+  return sizeOnSlack(blocks) <= ROOM;
 }
 
 export function scriptsButton(label: string, requestId: number, as: ScriptsAs = 'text'): Button {
@@ -55,7 +55,7 @@ export function scriptBlocks(
       ({ name, text }): Block => ({ kind: 'code', label: name, text: text.trimEnd() }),
     ),
   ];
-  if (fits([...others, ...whole])) return whole;
+  if (fitOneCard([...others, ...whole])) return whole;
   const heading: Block = {
     kind: 'item',
     title,
@@ -64,7 +64,7 @@ export function scriptBlocks(
   };
   for (const most of PREVIEW_LINES) {
     const preview = [heading, ...scripts.slice(0, 2).map((script) => startOf(script, most))];
-    if (fits([...others, ...preview])) return preview;
+    if (fitOneCard([...others, ...preview])) return preview;
   }
   return [heading];
 }

@@ -18,16 +18,16 @@ export interface SettingsView {
 export function settingsCard(view: SettingsView): Card {
   const { autoDeploy, defaultTemplate, timeZone, freezes, digestAt, alerts, verification, source } =
     view;
-  const [state, other] = autoDeploy ? ['on', 'off'] : ['off', 'on'];
+  const other = autoDeploy ? 'off' : 'on';
   return {
     title: 'Settings',
     tone: 'neutral',
     blocks: [
       {
         kind: 'item',
-        title: `Auto-deploy is ${state}`,
+        title: `Auto-deploy is ${autoDeploy ? 'on' : 'off'}`,
         lines: ['For apps that have a rollout style and are not set to always or never.'],
-        button: commandButton(`Turn ${other}`, 'settings auto-deploy', other ?? 'off'),
+        button: commandButton(`Turn ${other}`, 'settings auto-deploy', other),
       },
       {
         kind: 'item',

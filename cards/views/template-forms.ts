@@ -1,10 +1,9 @@
 // Forms for rings and gates. They serve templates and an app's own settings alike.
+
 import type { Group } from '../../core/intune/directory.js';
 import type { Ring, RingTime, RolloutSettings } from '../../core/rollouts/settings.js';
 import { type Action, type Block, type Button, type Card, note } from '../card.js';
-
-/** Slack's limit on a text input. */
-const LONGEST_INPUT = 3_000;
+import { LIMITS as SLACK_LIMITS } from '../slack/limits.js';
 
 export interface FormContext {
   /** The action that opened the form. Saving repeats it, with the revision and the inputs. */
@@ -121,7 +120,7 @@ function groupList(groups: Group[] = []): string {
     return /,|^none$/i.test(name) ? `"${name}"` : name;
   });
   const list = spelled.join(', ');
-  return list.length <= LONGEST_INPUT ? list : groups.map(({ id }) => id).join(', ');
+  return list.length <= SLACK_LIMITS.inputValue ? list : groups.map(({ id }) => id).join(', ');
 }
 
 export const RESTART_LABELS = {

@@ -1,29 +1,12 @@
-import type { PublishedApp } from '../../core/apps/published-apps.js';
 import type { Track } from '../../core/apps/tracks.js';
 import type { Offer } from '../../core/apps/updates/offers.js';
 import type { UpdateStatus } from '../../core/apps/updates/update-status.js';
 import type { FreezeInForce } from '../../core/calendar/calendar.js';
-import {
-  type Action,
-  type Block,
-  type Button,
-  type Card,
-  commandButton,
-  facts,
-  text,
-} from '../card.js';
+import { type Block, type Button, type Card, commandButton, facts, text } from '../card.js';
 import { count, oneLine, when } from '../wording.js';
 import { freezeSentence } from './freezes.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
-import { withVariant } from './variant.js';
-
-export function trackAction(command: string, track: Track, more: Action['options'] = {}): Action {
-  return {
-    command,
-    words: [track.packageId],
-    options: { arch: track.architecture, locale: track.locale, scope: track.scope, ...more },
-  };
-}
+import { trackAction, withVariant } from './variant.js';
 
 export function offerCard(
   offer: Offer,
@@ -121,43 +104,4 @@ function nextStepOf({ status, track, failedJob, rollout }: UpdateStatus): Button
   return status === 'available'
     ? { label: 'Deploy', action: trackAction('update', track) }
     : undefined;
-}
-
-export interface VersionRow {
-  app: PublishedApp;
-  isCurrent: boolean;
-  isEarlier: boolean;
-  isArchived: boolean;
-  isInIntune: boolean;
-  offer: Offer | undefined;
-}
-
-export function versionsCard(track: Track, rows: VersionRow[], paging: Paging): Card {
-  const items = rows.map(({ app, isCurrent, isEarlier, isArchived, isInIntune, offer }): Block => {
-    const { version } = app.install;
-    const wasStopped = offer?.state === 'halted' || offer?.state === 'reverted';
-    const role = isCurrent
-      ? ' (current: new installs get it)'
-      : wasStopped
-        ? ` (${offer.state} by ${offer.closedBy})`
-        : '';
-    return {
-      kind: 'item',
-      title: version + role,
-      lines: [
-        `Published ${when(app.publishedAt)} by request ${app.requestId}`,
-        `${isArchived ? 'Package archived' : 'Archive missing'} · ${isInIntune ? 'in Intune' : 'deleted in Intune'}`,
-        ...(app.install.psadtFallback ? [app.install.psadtFallback] : []),
-      ],
-      button: isEarlier
-        ? { label: 'Roll back', action: trackAction('rollback', track, { to: version }) }
-        : undefined,
-    };
-  });
-  return {
-    title: `${count(paging.total, 'version')} of ${withVariant(oneLine(track.name, 100), track)}`,
-    tone: 'neutral',
-    blocks: [...items, ...pageNote(paging)],
-    buttons: [...pageButtons(paging), commandButton('Updates', 'updates', track.packageId)],
-  };
 }

@@ -1,3 +1,7 @@
+// How cards and their buttons tell an app's variants apart.
+import type { Track } from '../../core/apps/tracks.js';
+import type { Action } from '../card.js';
+
 export interface Variant {
   architecture: string;
   locale: string;
@@ -12,4 +16,12 @@ export function withVariant(title: string, { architecture, locale, scope }: Vari
     scope === 'user' && 'per user',
   ].filter(Boolean);
   return unusual.length > 0 ? `${title} (${unusual.join(', ')})` : title;
+}
+
+export function trackAction(command: string, track: Track, more: Action['options'] = {}): Action {
+  return {
+    command,
+    words: [track.packageId],
+    options: { arch: track.architecture, locale: track.locale, scope: track.scope, ...more },
+  };
 }

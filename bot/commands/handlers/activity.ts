@@ -76,7 +76,7 @@ async function entriesMeant(
   return { ids: await finishedIds(store.db, filter), choices };
 }
 
-function named(ids: number[]): string {
+function entriesNamed(ids: number[]): string {
   if (ids.length > MOST_NAMED) return `${amount(ids.length)} entries`;
   return `${ids.length === 1 ? 'entry' : 'entries'} ${listed(ids.map(String))}`;
 }
@@ -138,7 +138,9 @@ export const activityDismiss: Command = {
       [result.changed, (entries) => `Kept ${entries}, which changed after that card was posted.`],
       [result.unknown, (entries) => `Found no ${entries}: never begun, or removed by a cleanup.`],
     ];
-    const outcome = sentences.flatMap(([some, say]) => (some.length > 0 ? say(named(some)) : []));
+    const outcome = sentences.flatMap(([some, say]) =>
+      some.length > 0 ? say(entriesNamed(some)) : [],
+    );
     return list(call, services, choices, outcome.join(' ') || 'There was nothing to dismiss.');
   },
 };
@@ -155,7 +157,9 @@ export const activityRestore: Command = {
     const { ids, choices } = await entriesMeant(call, services, true);
     const restored = await restoreEntries(services.store, call.person.id, ids);
     const outcome =
-      restored.length > 0 ? `Restored ${named(restored)}.` : 'You had dismissed none of that.';
+      restored.length > 0
+        ? `Restored ${entriesNamed(restored)}.`
+        : 'You had dismissed none of that.';
     return list(call, services, choices, outcome);
   },
 };

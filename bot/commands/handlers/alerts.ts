@@ -3,14 +3,10 @@ import { noticeCard } from '../../../cards/views/notices.js';
 import { count } from '../../../cards/wording.js';
 import { registerChannel, unregisterChannel } from '../../../core/alerts/channels.js';
 import { Problem } from '../../../core/problem.js';
+import { ALERT_OPTION, acknowledgeOpenAlerts, alertPressed } from '../alert-buttons.js';
 import { VARIANT_OPTIONS } from '../app-naming.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import {
-  ALERT_OPTION,
-  acknowledgeOpenAlerts,
-  alertPressed,
-  rolloutNamed,
-} from '../rollout-naming.js';
+import { rolloutNamed } from '../rollout-naming.js';
 
 export const acknowledge: Command = {
   name: 'acknowledge',

@@ -10,6 +10,7 @@ import { portalLink } from '../../../core/intune/win32-apps.js';
 import { Problem } from '../../../core/problem.js';
 import type { Manifest } from '../../../core/winget/manifest.js';
 import { catalogueWarnings } from '../../../core/winget/verification.js';
+import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION } from '../paging.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
@@ -121,10 +122,8 @@ export const publish: Command = {
     ...PURPOSE_OPTIONS,
   },
   example: 'publish Acme.Pad --version 1.0 --available "All Staff"',
-  async run(
-    { words, options, person, audience, attachments }: Call,
-    services: Services,
-  ): Promise<Answer> {
+  async run(call: Call, services: Services): Promise<Answer> {
+    const { words, options, attachments } = call;
     const { available = [], required = [] } = options;
     const [version, arch, locale, scope, method, args] = [
       'version',
@@ -155,7 +154,7 @@ export const publish: Command = {
         createGroup: options['create-group']?.[0],
         rings: options.rings?.[0],
       },
-      { actor: person, places: audience },
+      askerOf(call),
     );
     return undefined;
   },

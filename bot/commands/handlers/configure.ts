@@ -4,10 +4,9 @@ import {
   ringlessForm,
   styleCard,
   templateChoiceForm,
-} from '../../../cards/views/template-choice.js';
+} from '../../../cards/views/app-style.js';
 import { withOptions } from '../../../cards/views/template-forms.js';
-import { trackAction } from '../../../cards/views/updates.js';
-import { withVariant } from '../../../cards/views/variant.js';
+import { trackAction, withVariant } from '../../../cards/views/variant.js';
 import { chosenSettings, describeStyle, saveStyle } from '../../../core/apps/style.js';
 import { getTrack, resolveTrack, type Track } from '../../../core/apps/tracks.js';
 import { requestAutoDeploy } from '../../../core/apps/updates/auto-deploy.js';
@@ -17,6 +16,7 @@ import { defaultTemplate, listTemplates } from '../../../core/rollouts/templates
 import { readChoice } from '../../../core/rollouts/templates/values.js';
 import type { AutoDeploy, Db } from '../../../core/store/schema.js';
 import { trackName, VARIANT_OPTIONS } from '../app-naming.js';
+import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
 import { changeStyle, editedSettings } from './configure-style.js';
@@ -69,7 +69,8 @@ export const configure: Command = {
     if (changed) await store.write((tx) => saveStyle(tx, call.person, track, changed.style));
     const notes = changed?.notes ?? [];
     const isWaiting =
-      mode && (await changeAutoDeploy(call, services, { id: track.id, mode, changed: !!changed }));
+      mode &&
+      (await changeAutoDeploy(call, services, { id: track.id, mode, isStyleSaved: !!changed }));
     // The approval card says it all, unless there is a form to close or a style to confirm.
     if (isWaiting && !changed && !call.isClick) return undefined;
     if (isWaiting) notes.push('Auto-deploy stays as it is until its request is approved.');
@@ -88,16 +89,16 @@ export const configure: Command = {
 
 /** Resolves to whether the change waits for approval. */
 async function changeAutoDeploy(
-  { person, audience }: Call,
+  call: Call,
   services: Services,
-  { id, mode, changed }: { id: number; mode: AutoDeploy; changed: boolean },
+  { id, mode, isStyleSaved }: { id: number; mode: AutoDeploy; isStyleSaved: boolean },
 ): Promise<boolean> {
   const track = await getTrack(services.store.db, id);
-  const origin = { actor: person, places: audience };
+  const asker = askerOf(call);
   try {
-    return Boolean(await requestAutoDeploy(services, services.approvals, track, mode, origin));
+    return Boolean(await requestAutoDeploy(services, services.approvals, track, mode, asker));
   } catch (error) {
-    if (!changed || !(error instanceof Problem)) throw error;
+    if (!isStyleSaved || !(error instanceof Problem)) throw error;
     const message = `The style was saved, but auto-deploy was not changed. ${error.message}`;
     throw new Problem(error.code, message, error.remedy);
   }

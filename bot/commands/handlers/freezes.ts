@@ -3,10 +3,10 @@ import { capitalised, shorten } from '../../../cards/wording.js';
 import { freezeAt, isOver, readCalendar } from '../../../core/calendar/calendar.js';
 import { addFreeze, LONGEST_NAME, requestLift } from '../../../core/calendar/changes.js';
 import { describeDays, parseDays } from '../../../core/calendar/days.js';
+import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
-import { askerOf } from '../rollout-naming.js';
 
 export const freezeList: Command = {
   name: 'freeze list',

@@ -2,7 +2,9 @@ import { submitInPlace } from '../../../core/apps/succession.js';
 import { Problem } from '../../../core/problem.js';
 import { type DeployAsk, draftDeploy } from '../../../core/remediations/deploy/deploy-plan.js';
 import { LARGEST_FILE } from '../../../core/remediations/team-scripts.js';
+import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
+import { meaningOf } from '../option-meaning.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
 
 export const remediationDeploy: Command = {
@@ -43,8 +45,7 @@ export const remediationDeploy: Command = {
   example: 'remediation deploy fast-startup-off --group "IT Pilot"',
   async run(call: Call, services: Services): Promise<Answer> {
     const draft = await draftDeploy(services, await askOf(call));
-    const asker = { actor: call.person, places: call.audience };
-    await services.store.write((tx) => submitInPlace(tx, services.approvals, draft, asker));
+    await services.store.write((tx) => submitInPlace(tx, services.approvals, draft, askerOf(call)));
     return undefined;
   },
 };
@@ -53,7 +54,7 @@ async function askOf(call: Call): Promise<DeployAsk> {
   const { words, options, person } = call;
   const [source = '', ...pairs] = words;
   const [filter] = options.filter ?? [];
-  const mode = chosen(call, 'filter-mode', { include: 'include', exclude: 'exclude' } as const);
+  const mode = meaningOf(call, 'filter-mode', { include: 'include', exclude: 'exclude' } as const);
   if (mode && !filter)
     throw new Problem('usage', '--filter-mode needs --filter.', 'Name the filter.');
   const attached: DeployAsk['attached'] = [];
@@ -73,20 +74,9 @@ async function askOf(call: Call): Promise<DeployAsk> {
     exclude: options.exclude ?? [],
     readmit: options.readmit ?? [],
     filter: filter === undefined ? undefined : { name: filter, mode: mode ?? 'include' },
-    runAs: chosen(call, 'run-as', { system: 'system', user: 'user' } as const),
-    runAs32Bit: chosen(call, 'bits', { 64: false, 32: true }),
-    enforceSignatureCheck: chosen(call, 'signature-check', { on: true, off: false }),
-    recurrenceIsFailure: chosen(call, 'recurrence', { failure: true, expected: false }),
+    runAs: meaningOf(call, 'run-as', { system: 'system', user: 'user' } as const),
+    runAs32Bit: meaningOf(call, 'bits', { 64: false, 32: true }),
+    enforceSignatureCheck: meaningOf(call, 'signature-check', { on: true, off: false }),
+    recurrenceIsFailure: meaningOf(call, 'recurrence', { failure: true, expected: false }),
   };
-}
-
-export function chosen<T>(call: Call, option: string, meanings: Record<string, T>): T | undefined {
-  const typed = call.options[option]?.[0]?.toLowerCase();
-  if (typed === undefined) return undefined;
-  if (Object.hasOwn(meanings, typed)) return meanings[typed];
-  throw new Problem(
-    'usage',
-    `--${option} cannot be "${typed.slice(0, 40)}".`,
-    `Give ${Object.keys(meanings).join(' or ')}.`,
-  );
 }

@@ -1,6 +1,6 @@
 import { commandButton } from '../../../cards/card.js';
 import { noticeCard } from '../../../cards/views/notices.js';
-import { LAG } from '../../../cards/views/remediation-plan.js';
+import { OLD_SCRIPT_LINGERS } from '../../../cards/views/remediation-plan.js';
 import { count, oneLine } from '../../../cards/wording.js';
 import { Problem } from '../../../core/problem.js';
 import { resolveName } from '../../../core/remediations/deployed.js';
@@ -9,9 +9,10 @@ import { payloadOf } from '../../../core/remediations/payload.js';
 import { type RollbackAsk, rollBackRemediation } from '../../../core/remediations/undo/rollback.js';
 import { getRollout } from '../../../core/rollouts/rollouts.js';
 import type { Db } from '../../../core/store/schema.js';
+import { ALERT_OPTION, isFromAlert } from '../alert-buttons.js';
+import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
-import { ALERT_OPTION, askerOf } from '../rollout-naming.js';
 import { numberIn } from '../words.js';
 
 export const remediationRollback: Command = {
@@ -30,7 +31,6 @@ export const remediationRollback: Command = {
   async run(call: Call, services: Services): Promise<Answer> {
     const { name, version } = await versionNamed(services.store.db, call);
     const to = call.options.to?.[0]?.toLowerCase() === 'undo' ? 'undo' : versionIn(call, 'to');
-    const isFromAlert = call.options.alert !== undefined;
     const places = call.isClick ? [] : [call.place];
     const { isStoppedNow, isRequested, running } = await rollBackRemediation(
       services,
@@ -38,12 +38,12 @@ export const remediationRollback: Command = {
       askerOf(call),
     );
     // The stopped rollout's card says it all, unless an earlier version has taken over.
-    if (isRequested || (isStoppedNow && (isFromAlert || !running))) return undefined;
+    if (isRequested || (isStoppedNow && (isFromAlert(call) || !running))) return undefined;
     return noticeCard(
       `${name} is ${isStoppedNow ? '' : 'already '}rolled back${running ? ` to version ${running}` : ''}`,
       running
-        ? `${LAG} To take version ${running} off as well, type "remediation rollback ${name} --version ${running}".`
-        : `It has no earlier version and no undo pair, so devices keep what it changed. ${LAG}`,
+        ? `${OLD_SCRIPT_LINGERS} To take version ${running} off as well, type "remediation rollback ${name} --version ${running}".`
+        : `It has no earlier version and no undo pair, so devices keep what it changed. ${OLD_SCRIPT_LINGERS}`,
       [commandButton('Show', 'remediation show', name)],
     );
   },
@@ -74,7 +74,7 @@ export const remediationExclude: Command = {
     });
     const lines = [
       reached > 0
-        ? `That takes out ${count(reached, 'member')}. ${LAG}`
+        ? `That takes out ${count(reached, 'member')}. ${OLD_SCRIPT_LINGERS}`
         : 'None of its members is in an assigned group today, so for now this changes nothing on devices.',
       emptiedRing && `The ring ${emptiedRing} is now empty, and passing it will need "advance".`,
       "The rollout's card shows when Intune has the change. It holds for later versions, until a deployment lifts it with --readmit.",

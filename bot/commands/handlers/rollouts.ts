@@ -8,17 +8,13 @@ import type { Rollout } from '../../../core/rollouts/rollout.js';
 import { findRollout, listRollouts } from '../../../core/rollouts/rollouts.js';
 import { openCards } from '../../../core/store/outbox.js';
 import type { Tx } from '../../../core/store/store.js';
+import { ALERT_OPTION, acknowledgeOpenAlerts, alertPressed } from '../alert-buttons.js';
 import { VARIANT_OPTIONS } from '../app-naming.js';
+import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION } from '../paging.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
-import {
-  ALERT_OPTION,
-  acknowledgeOpenAlerts,
-  alertPressed,
-  askerOf,
-  rolloutNamed,
-} from '../rollout-naming.js';
+import { rolloutNamed } from '../rollout-naming.js';
 import { rolloutView } from '../topics/rollout.js';
 import { numberIn } from '../words.js';
 

@@ -9,9 +9,9 @@ import { Problem } from '../../../core/problem.js';
 import { defaultTemplate } from '../../../core/rollouts/templates/templates.js';
 import { isSamePlace } from '../../../core/store/outbox.js';
 import { isVerificationOff, requestVerification } from '../../../core/winget/verification.js';
+import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
-import { askerOf } from '../rollout-naming.js';
 
 const USUAL_TIME = '08:00';
 

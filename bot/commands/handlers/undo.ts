@@ -1,6 +1,6 @@
 import { noticeCard } from '../../../cards/views/notices.js';
-import { trackAction, type VersionRow, versionsCard } from '../../../cards/views/updates.js';
-import { withVariant } from '../../../cards/views/variant.js';
+import { trackAction, withVariant } from '../../../cards/views/variant.js';
+import { type VersionRow, versionsCard } from '../../../cards/views/versions.js';
 import { isArchived } from '../../../core/apps/archive.js';
 import { getApp, versionsOf } from '../../../core/apps/published-apps.js';
 import { submitInPlace } from '../../../core/apps/succession.js';
@@ -11,11 +11,12 @@ import { offersOf } from '../../../core/apps/updates/offers.js';
 import { findApp } from '../../../core/intune/win32-apps.js';
 import { openCards } from '../../../core/store/outbox.js';
 import { compareVersions } from '../../../core/winget/version.js';
+import { ALERT_OPTION, isFromAlert } from '../alert-buttons.js';
 import { trackName, trackToUndo, VARIANT_OPTIONS } from '../app-naming.js';
+import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
-import { ALERT_OPTION, askerOf } from '../rollout-naming.js';
 
 export const versions: Command = {
   name: 'versions',
@@ -69,8 +70,7 @@ export const rollback: Command = {
       call.options.to?.[0],
       asker,
     );
-    const isFromAlert = call.options.alert !== undefined;
-    if (halted && !isFromAlert)
+    if (halted && !isFromAlert(call))
       await store.write((tx) => openCards(tx, `receipt:${halted.id}`, [call.place]));
     if (halted || request) return undefined;
     return noticeCard(

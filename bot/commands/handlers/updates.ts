@@ -12,10 +12,10 @@ import { defaultTemplate } from '../../../core/rollouts/templates/templates.js';
 import type { Db } from '../../../core/store/schema.js';
 import { catalogueWarnings } from '../../../core/winget/verification.js';
 import { trackName, VARIANT_OPTIONS } from '../app-naming.js';
+import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
-import { askerOf } from '../rollout-naming.js';
 
 function tracksIn(db: Db, call: Call): Promise<Track[]> {
   return call.words.length > 0 ? tracksNamed(db, trackName(call)) : listTracks(db);

@@ -14,14 +14,15 @@ import type { Answer, Call, Command, Services } from '../command.js';
 import { loadPage, PAGE_OPTION } from '../paging.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
 import { namingVariants } from '../topics/variants.js';
+import { numberIn } from '../words.js';
 
 const DIGEST_OPTION = { digest: { value: 'digest', help: 'The plan on the card.', hidden: true } };
 
 /** Decisions go by number, because a package's name could mean a plan that the person never saw. */
-function numberIn({ words, command }: Call, listCommand: string): number {
-  const digits = /^#?(\d{1,9})$/.exec(words[0] ?? '')?.[1];
+function numberOnCard({ words, command }: Call, listCommand: string): number {
   const takesMore = command.argument?.includes('[reason]');
-  if (digits && (words.length === 1 || takesMore)) return Number(digits);
+  const id = numberIn({ words: takesMore ? words.slice(0, 1) : words });
+  if (id !== undefined) return id;
   throw new Problem(
     'usage',
     `"${command.name}" needs the number that is on the card.`,
@@ -31,7 +32,7 @@ function numberIn({ words, command }: Call, listCommand: string): number {
 
 /** Posts another copy of a request's card here, which is kept up to date like the first. */
 async function showRequest(call: Call, { store }: Services): Promise<undefined> {
-  const { id } = await getRequest(store.db, numberIn(call, call.command.name));
+  const { id } = await getRequest(store.db, numberOnCard(call, call.command.name));
   await store.write((tx) => openCards(tx, `request:${id}`, [call.place]));
   return undefined;
 }
@@ -69,7 +70,7 @@ export const approve: Command = {
   example: 'approve 1',
   async run(call: Call, { approvals }: Services): Promise<Answer> {
     const decision = { person: call.person, digest: call.options.digest?.[0] };
-    const request = await approvals.approve(numberIn(call, 'pending'), decision);
+    const request = await approvals.approve(numberOnCard(call, 'pending'), decision);
     const missing = request.approvalsNeeded - request.approvals.length;
     const title = `${call.person.name} approved request ${request.id}: ${request.title}`;
     const show = [commandButton('Show', 'pending', String(request.id))];
@@ -89,7 +90,7 @@ export const reject: Command = {
   async run(call: Call, { approvals }: Services): Promise<Answer> {
     const decision = { person: call.person, digest: call.options.digest?.[0] };
     const reason = call.person.purpose?.reason ?? (call.words.slice(1).join(' ') || undefined);
-    const request = await approvals.reject(numberIn(call, 'pending'), decision, reason);
+    const request = await approvals.reject(numberOnCard(call, 'pending'), decision, reason);
     const card = noticeCard(
       `Request ${request.id} is ${request.state}: ${request.title}`,
       'Nothing was sent to Intune.',
@@ -124,7 +125,7 @@ export const retry: Command = {
   argument: '<job>',
   example: 'retry 1',
   async run(call: Call, services: Services): Promise<Answer> {
-    const id = numberIn(call, 'jobs');
+    const id = numberOnCard(call, 'jobs');
     const what = await services.store.write(async (tx) => {
       const rollout = await findRollout(tx.db, id);
       if (!rollout || !isDenied(rollout))

@@ -24,14 +24,14 @@ export function renderSlackMessage(message: Message, host: CardHost): HTMLElemen
     return el('p', 'lines', ...spanNodes(spans));
   }
   const form: Form = { ...host, labels: [], fields: new Map() };
-  return el('div', 'slack-blocks', ...blocks.map((block) => renderBlock(block, form)));
+  return renderBlocks(blocks, form);
 }
 
 function renderModal({ title, blocks, submit, close }: View, host: CardHost): HTMLElement {
   // The stand-in puts whatever Slack would keep of the typing into the view itself.
   host.draft.inputs.clear();
   const form: Form = { ...host, labels: [], fields: new Map() };
-  const body = el('div', 'slack-blocks', ...blocks.map((block) => renderBlock(block, form)));
+  const body = renderBlocks(blocks, form);
   const control = (text: TextObject, style?: 'primary'): HTMLElement =>
     renderControl({ type: 'button', action_id: 'modal', text, style }, form);
   const save = submit && control(submit, 'primary');
@@ -45,6 +45,10 @@ function renderModal({ title, blocks, submit, close }: View, host: CardHost): HT
   modal.role = 'dialog';
   modal.ariaLabel = decodeEntities(title.text);
   return modal;
+}
+
+function renderBlocks(blocks: Block[], form: Form): HTMLElement {
+  return el('div', 'slack-blocks', ...blocks.map((block) => renderBlock(block, form)));
 }
 
 function renderBlock(block: Block, form: Form): HTMLElement {
@@ -85,11 +89,7 @@ function renderBlock(block: Block, form: Form): HTMLElement {
 
 function renderContainer(block: Block & { type: 'container' }, form: Form): HTMLElement {
   const title = decodeEntities(block.title.text);
-  const body = el(
-    'div',
-    'slack-blocks',
-    ...block.child_blocks.map((each) => renderBlock(each, form)),
-  );
+  const body = renderBlocks(block.child_blocks, form);
   if (!block.is_collapsible) return el('div', 'slack-container', el('div', 'bold', title), body);
   const details = el('details', 'slack-container', el('summary', 'bold', title), body);
   details.open = form.draft.unfolded.get(title) ?? !block.default_collapsed;

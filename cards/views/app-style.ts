@@ -4,6 +4,7 @@ import type { Track } from '../../core/apps/tracks.js';
 import type { RolloutSettings } from '../../core/rollouts/settings.js';
 import type { AutoDeploy } from '../../core/store/schema.js';
 import { type Action, type Button, type Card, facts, note, text } from '../card.js';
+import { LIMITS as SLACK_LIMITS } from '../slack/limits.js';
 import {
   choice,
   type FormContext,
@@ -15,8 +16,6 @@ import {
 import { addRingButton, gateButton, settingsBlocks } from './templates.js';
 import { withVariant } from './variant.js';
 
-/** Slack's limit on a list of choices. */
-const MOST_CHOICES = 100;
 const AUTO_DEPLOY: Record<AutoDeploy, string> = {
   always: 'Always',
   never: 'Never',
@@ -70,7 +69,7 @@ export function styleCard(view: StyleView): Card {
 export function templateChoiceForm(context: FormContext, names: string[], chosen: string): Card {
   const choices = names.map((name) => ({ label: name, value: name }));
   return formCard(context, `Template for ${context.owner}`, [
-    names.length > 0 && names.length <= MOST_CHOICES
+    names.length > 0 && names.length <= SLACK_LIMITS.options
       ? { kind: 'choice', name: 'template', label: 'Template', choices, value: chosen }
       : input('template', 'Template', 'A name from "template list"', chosen),
   ]);
