@@ -78,7 +78,8 @@ slack:
 # Where freezes and the daily digest take their days from.
 #timeZone: UTC
 
-# Days on which no ring opens and nothing deploys by itself. Chat can add more, but cannot lift these.
+# Days on which no ring opens, no rollout completes and nothing deploys by itself. Chat can add
+# more, but cannot lift these.
 #freezes:
   #Weekend: fri-sun
   #Year end: 2027-12-24 to 2028-01-02
