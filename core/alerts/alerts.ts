@@ -119,5 +119,4 @@ export async function escalateDue({ store, clock }: Core, channels: Channels): P
 async function change(tx: Tx, id: number, values: Updateable<AlertsTable>): Promise<void> {
   await tx.db.updateTable('alerts').set(values).where('id', '=', id).execute();
   await refreshCards(tx, `alert:${id}`);
-  await refreshCards(tx, `escalation:${id}`);
 }

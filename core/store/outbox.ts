@@ -45,9 +45,14 @@ export async function openCards(tx: Tx, topic: Topic, places: Place[]): Promise<
   }
 }
 
+export function topicsOfAlert(id: number): Topic[] {
+  return [`alert:${id}`, `escalation:${id}`];
+}
+
 export async function refreshCards(tx: Tx, topic: Topic): Promise<void> {
   const { kind, id } = partsOf(topic);
-  const topics = kind === 'request' ? topicsOfRequest(id) : [topic];
+  const topics =
+    kind === 'request' ? topicsOfRequest(id) : kind === 'alert' ? topicsOfAlert(id) : [topic];
   await tx.db
     .updateTable('cards')
     .set((row) => ({ wanted_revision: row('wanted_revision', '+', 1) }))

@@ -87,6 +87,8 @@ describe.each(PLATFORMS)('alerts on %s', (via) => {
       mentions: ['oncall'],
       text: expect.stringContaining('the limit is 10%'),
     });
+    await story.click('oncall', story.alerts()[1], 'Halt');
+    for (const { text } of story.alerts()) expect(text).toContain('assignments are removed');
   });
 
   test('"alerts here" adds a channel', async () => {

@@ -2,7 +2,7 @@
 
 import { type RawBuilder, type SqlBool, sql } from 'kysely';
 import { type Actor, audit } from '../../store/audit.js';
-import { topicsOfRequest } from '../../store/outbox.js';
+import { topicsOfAlert, topicsOfRequest } from '../../store/outbox.js';
 import type { Db, RemovalsTable } from '../../store/schema.js';
 import type { Tx } from '../../store/store.js';
 import { idleJobs, unclaimedRollouts } from './plan.js';
@@ -31,7 +31,7 @@ export async function removeRollouts(tx: Tx, batch: number[], actor: Actor): Pro
     .where('rollout_id', 'in', ids)
     .returning('id')
     .execute();
-  const topics = alerts.flatMap(({ id }) => [`alert:${id}`, `escalation:${id}`]);
+  const topics = alerts.flatMap(({ id }) => topicsOfAlert(id));
   if (topics.length > 0) await db.deleteFrom('cards').where('topic', 'in', topics).execute();
   await db.deleteFrom('rollouts').where('id', 'in', ids).execute();
   await record(tx, 'rollout', ids, actor);
