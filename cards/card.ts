@@ -29,8 +29,8 @@ export type Block =
   | { kind: 'text'; text: string }
   | { kind: 'note'; text: string }
   | { kind: 'warning'; text: string }
-  /** In a table every row keeps its columns, however long its value. */
-  | { kind: 'facts'; facts: Fact[]; isTable?: boolean }
+  /** A table's rows keep their columns, however long. A list's run on after their labels. */
+  | { kind: 'facts'; facts: Fact[]; layout?: 'table' | 'list' }
   | { kind: 'code'; label: string; text: string }
   | { kind: 'bar'; heading?: string; parts: { tone: Tone; amount: number }[]; caption: string }
   | { kind: 'item'; title: string; lines: string[]; button?: Button | undefined }

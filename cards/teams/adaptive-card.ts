@@ -100,8 +100,14 @@ function elements(block: Block, id: string): object[] {
     case 'facts': {
       // A pair, such as a cause and its remedy, is laid out alike.
       const isLongPair = block.facts.length === 2 && block.facts.some(isLong);
-      const items = block.facts.map((fact) => {
-        const isBelow = !block.isTable && (isLongPair || isLong(fact));
+      const items = block.facts.map((fact, index) => {
+        if (block.layout === 'list')
+          return fill('row', {
+            label: runs(`${fact.label}: `),
+            value: runs(fact.value),
+            separator: index > 0,
+          });
+        const isBelow = !block.layout && (isLongPair || isLong(fact));
         return fill(isBelow ? 'longFact' : 'fact', {
           label: runs(fact.label),
           value: runs(fact.value),

@@ -10,6 +10,7 @@ import item from './templates/item.json' with { type: 'json' };
 import itemLine from './templates/item-line.json' with { type: 'json' };
 import longFact from './templates/long-fact.json' with { type: 'json' };
 import note from './templates/note.json' with { type: 'json' };
+import row from './templates/row.json' with { type: 'json' };
 import text from './templates/text.json' with { type: 'json' };
 import title from './templates/title.json' with { type: 'json' };
 import warning from './templates/warning.json' with { type: 'json' };
@@ -25,6 +26,7 @@ const SOURCES = {
   item,
   itemLine,
   longFact,
+  row,
   note,
   text,
   title,

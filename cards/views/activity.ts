@@ -64,7 +64,7 @@ export function activityCard(view: ActivityView): Card {
     blocks: [
       ...(outcome ? [text(outcome)] : []),
       entries.length > 0
-        ? { kind: 'facts', isTable: true, facts: entries.map((entry) => entryFact(entry, layout)) }
+        ? { kind: 'facts', layout: 'list', facts: entries.map((entry) => entryFact(entry, layout)) }
         : text(
             choices.isDismissed
               ? 'Nothing here is dismissed.'

@@ -1,6 +1,6 @@
 import type { Period } from '../../core/history/period.js';
 import type { Platform } from '../../core/store/schema.js';
-import { type Button, type Card, commandButton, note, text } from '../card.js';
+import { type Button, type Card, commandButton, text } from '../card.js';
 import { roomiest } from '../roomiest.js';
 import { amount, count, oneLine, when } from '../wording.js';
 import { ANYTHING, filterFold, periodChoice, within } from './history-filters.js';
@@ -48,7 +48,7 @@ export function auditCard(
         ? text('Nothing matches. A name of several words goes in quotes.')
         : {
             kind: 'facts',
-            isTable: true,
+            layout: 'list',
             facts: lines.map(({ at, who, what }) => ({
               label: oneLine(who, Math.min(40, width)),
               value: `${oneLine(what, width)} · ${when(at)}`,
@@ -74,11 +74,7 @@ export function auditExportCard(rows: number, names: string[], choices: AuditCho
   return {
     title: `Exported ${count(rows, 'audit row')} ${described(choices)}`,
     tone: 'neutral',
-    blocks: [
-      ...(names.length > 1 ? [text(parts)] : []),
-      text(oneLine(names.join(', '), 1_000)),
-      note('In Teams, a file is offered in your own chat with Ringwarden.'),
-    ],
+    blocks: [...(names.length > 1 ? [text(parts)] : []), text(oneLine(names.join(', '), 1_000))],
     buttons: [
       { label: 'Show the rows', action: { command: 'audit', options: optionsOf(choices) } },
       commandButton('Verify the log', 'audit verify'),

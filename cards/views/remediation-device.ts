@@ -24,7 +24,7 @@ export function diagnosisCard(diagnosis: Diagnosis): Card {
       text(`Next step: ${cause?.next ?? 'None. It runs there.'}`),
       {
         kind: 'facts',
-        isTable: true,
+        layout: 'table',
         facts: checks.map(({ topic, state, finding }) => ({
           label: topic,
           value: `${STATES[state].mark} ${shorten(finding, 400)}`,
