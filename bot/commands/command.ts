@@ -28,6 +28,8 @@ export interface Command {
   roles: Role[] | 'anyone';
   /** What follows the name, as help writes it: `<package>` is required and `[words]` is not. */
   argument?: string;
+  /** Without its required argument it runs all the same, to offer what could be meant. */
+  asksWhich?: boolean;
   options?: Record<string, OptionSpec>;
   example: string;
   /** Whether the answer will be a form. Slack must be told before anything slow is done. */

@@ -181,7 +181,7 @@ function verified(invocation: Invocation): Invocation {
     if (values.length > 1 && !spec.repeatable)
       throw misuse(command, `--${name} can be given only once.`);
   }
-  if (command.argument?.startsWith('<') && words.join('').trim() === '') {
+  if (command.argument?.startsWith('<') && !command.asksWhich && words.join('').trim() === '') {
     throw misuse(command, `"${command.name}" needs ${command.argument.split(' [')[0]}.`);
   }
   if (!command.argument && words.length > 0)

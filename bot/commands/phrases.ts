@@ -1,5 +1,7 @@
 // What people say around a command, and instead of its name.
+
 import { Ambiguity } from '../../core/ambiguity.js';
+import { RECIPES } from '../../core/remediations/recipes/index.js';
 
 const OPENING =
   /^(?:[,:]\s*|(?:[/@]?ringwarden|hi|hello|hey|please|pls|kindly|(?:can|could|would) you)(?:[,:!]\s*|\s+|$))+/i;
@@ -9,6 +11,10 @@ const CLOSING = /(?:,?\s+(?:please|pls|thanks|thank you)[.!?]*)+$/i;
 export const SYNONYMS: Record<string, string> = {
   '?': 'help',
   commands: 'help',
+  'what can you do': 'help',
+  'who approved': 'audit',
+  'audit export': 'audit --export=csv',
+  'export audit': 'audit --export=csv',
   'who am i': 'whoami',
   todo: 'home',
   history: 'activity',
@@ -51,7 +57,9 @@ export const SYNONYMS: Record<string, string> = {
   'roll back remediation': 'remediation rollback',
   'rollback remediation': 'remediation rollback',
 };
-const LONGEST_SYNONYM = 3;
+const LONGEST_SYNONYM = 4;
+/** How a freeze's days begin. */
+const DAYS = /^(\d{4}-|every$|weekend|mon|tue|wed|thu|fri|sat|sun)/i;
 
 /** Words that could mean either of two commands, which do different things to devices. */
 const TWO_WAYS = new Map([
@@ -79,6 +87,10 @@ export function withoutCourtesies(line: string): string {
 }
 
 export function withOwnName(words: string[]): string[] {
+  const [first, second = ''] = words.map((word) => word.toLowerCase());
+  if (first === 'freeze' && DAYS.test(second)) return ['freeze', 'add', ...words.slice(1)];
+  if (first === 'deploy' && RECIPES.some(({ name }) => name === second))
+    return ['remediation', ...words];
   for (let length = Math.min(LONGEST_SYNONYM, words.length); length > 0; length--) {
     const phrase = words.slice(0, length).join(' ').toLowerCase();
     const name = Object.hasOwn(SYNONYMS, phrase) && SYNONYMS[phrase];
@@ -97,11 +109,11 @@ export function verifyOneMeaning([first = '', ...rest]: string[]): void {
   const ways = TWO_WAYS.get(first.toLowerCase() as 'stop' | 'undo');
   if (!ways) return;
   const words = withoutNoun(rest);
-  const isNamed = words.length > 0 && !words.some((word) => word.startsWith('--'));
+  const canRepeat = !words.some((word) => word.startsWith('--'));
   throw new Ambiguity(
     'ambiguous-command',
     `"${first}" could mean ${ways.map(([command]) => command).join(' or ')}.`,
-    isNamed ? 'Nothing was changed yet. Choose one.' : 'Nothing was changed. Type "rollouts".',
-    isNamed ? ways.map(([command, title, detail]) => ({ command, title, detail, words })) : [],
+    canRepeat ? 'Nothing was changed yet. Choose one.' : 'Nothing was changed. Type "rollouts".',
+    canRepeat ? ways.map(([command, title, detail]) => ({ command, title, detail, words })) : [],
   );
 }

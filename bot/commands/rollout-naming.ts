@@ -5,17 +5,26 @@ import { payloadOf } from '../../core/apps/rings/payload.js';
 import { getTrack } from '../../core/apps/tracks.js';
 import { Problem } from '../../core/problem.js';
 import { isUnfinished, type Rollout } from '../../core/rollouts/rollout.js';
-import { getRollout, newestInLane } from '../../core/rollouts/rollouts.js';
+import {
+  getRollout,
+  hasUnfinishedRollouts,
+  listRollouts,
+  newestInLane,
+} from '../../core/rollouts/rollouts.js';
 import type { Db } from '../../core/store/schema.js';
 import { appLanes } from './app-naming.js';
 import type { Call } from './command.js';
 import { remediationLanes } from './remediation-naming.js';
 import { numberIn } from './words.js';
 
+const OFFERED = 8;
+
 /** By its id, or by its app or remediation when only one rollout can be meant. */
 export async function rolloutNamed(db: Db, call: Call): Promise<Rollout> {
   const id = numberIn(call);
   if (id !== undefined) return getRollout(db, id);
+  if (call.words.length === 0)
+    throw await whichOpenOne(db, `"${call.command.name}" needs a rollout.`);
   const newest: Rollout[] = [];
   for (const lane of await lanesNamed(db, call)) {
     const rollout = await newestInLane(db, lane);
@@ -54,9 +63,23 @@ async function candidateOf(db: Db, rollout: Rollout): Promise<Candidate> {
 
 async function lanesNamed(db: Db, call: Call): Promise<string[]> {
   const others = await remediationLanes(db, call);
-  const apps = await appLanes(db, call).catch((error: unknown) => {
+  const apps = await appLanes(db, call).catch(async (error: unknown) => {
     if (error instanceof Problem && others.length > 0) return [];
-    throw error;
+    const hasNoLead = error instanceof Ambiguity && error.candidates.length === 0;
+    throw hasNoLead && (await hasUnfinishedRollouts(db))
+      ? await whichOpenOne(db, error.message)
+      : error;
   });
   return [...apps, ...others];
+}
+
+/** Someone who wants to stop a rollout should not have to find its name first. */
+async function whichOpenOne(db: Db, cause: string): Promise<Ambiguity> {
+  const open = (await listRollouts(db, { offset: 0, limit: OFFERED })).items.filter(isUnfinished);
+  return new Ambiguity(
+    'unknown-rollout',
+    cause,
+    `Nothing was changed. ${open.length > 0 ? 'Choose one of these' : 'None is open'}. Type "rollouts" to see them all.`,
+    await Promise.all(open.map((rollout) => candidateOf(db, rollout))),
+  );
 }

@@ -38,7 +38,7 @@ export function reportCard(report: Report, shown: string, others: VersionChoice[
   );
   const nothing = version.isAssigned
     ? 'No device has reported yet. Devices fetch policy every eight hours, then wait for the schedule.'
-    : 'It is not assigned, and no results remain.';
+    : 'It is not assigned, so Intune has no results for it.';
   return {
     title: `Results of ${name}, ${label}`,
     tone: counts.some(({ outcome }) => outcome === 'Script error') ? 'warning' : 'neutral',

@@ -111,8 +111,12 @@ export async function tracksNamed(db: Db, name: TrackName): Promise<Track[]> {
 
 function resembling(tracks: Track[], typed: string): Track[] {
   const namesOf = ({ packageId, name }: Track): string[] => [packageId, name];
+  const wanted = typed.toLowerCase();
+  // A part of its name, or a sentence with its name in it.
+  const isAbout = (name: string): boolean =>
+    name.includes(wanted) || ` ${wanted} `.includes(` ${name} `);
   const holding = tracks.filter((track) =>
-    namesOf(track).some((name) => name.toLowerCase().includes(typed.toLowerCase())),
+    namesOf(track).some((name) => isAbout(name.toLowerCase())),
   );
   if (holding.length > 0) return holding;
   const near = nearest(typed, tracks.flatMap(namesOf));

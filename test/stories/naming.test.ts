@@ -15,6 +15,11 @@ test.each([
   ['*halt 2*', 'halt', ['2']],
   ['Roll back remediation fix please', 'remediation rollback', ['fix']],
   ['search "please"', 'search', ['please']],
+  ['What can you do?', 'help', []],
+  ['who approved Acme Pad?', 'audit', ['Acme', 'Pad']],
+  ['audit export', 'audit', [], { export: ['csv'] }],
+  ['freeze Friday', 'freeze add', ['Friday']],
+  ['deploy fast-startup-off', 'remediation deploy', ['fast-startup-off']],
   ['history', 'activity', []],
   ['Hello!', 'home', []],
   ['?', 'help', []],
@@ -30,7 +35,7 @@ test('each synonym leads to a command, and hides none', () => {
   for (const [phrase, meant] of Object.entries(SYNONYMS)) {
     expect(names, phrase).not.toContain(phrase);
     expect(
-      names.some((name) => name === meant || name === `${meant} list`),
+      names.some((name) => name === meant.split(' --')[0] || name === `${meant} list`),
       phrase,
     ).toBe(true);
   }
@@ -61,6 +66,9 @@ describe.each(PLATFORMS)('naming things on %s', (via) => {
     expect(rollouts.text).toMatch(/2 rollouts[\s\S]*x64[\s\S]*x86/);
     const near = await story.say('oncall', 'halt pad');
     expect(near.buttons).toEqual(['Halt', 'Halt']);
+    for (const typed of ['halt', 'halt the rollout', 'halt the acme pad update'])
+      expect((await story.say('oncall', typed)).buttons, typed).toEqual(['Halt', 'Halt']);
+    expect((await story.say('approver', 'approve')).buttons).toContain('Pending');
     expect(states()).toEqual([{ state: 'active' }, { state: 'active' }]);
     await story.click('oncall', near, 'Halt');
     expect(states()).toEqual([{ state: 'rolled-back' }, { state: 'active' }]);

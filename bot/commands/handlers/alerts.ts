@@ -14,6 +14,7 @@ export const acknowledge: Command = {
   summary: "Say that you are on a rollout's alert, so that it does not escalate.",
   roles: ['admin', 'oncall'],
   argument: '<rollout>',
+  asksWhich: true,
   options: { ...VARIANT_OPTIONS, ...ALERT_OPTION },
   example: 'acknowledge Acme.Pad',
   run: (call, { store }) =>

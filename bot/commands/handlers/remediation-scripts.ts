@@ -41,7 +41,7 @@ export const remediationScripts: Command = {
         await call.sendFile({ name, bytes, contentType: 'text/plain' });
       return noticeCard(
         `Sent ${count(scripts.length, 'script')} of ${request.title}`,
-        'They are the exact bytes that the approval covers. Teams offers them in your own chat with Ringwarden.',
+        'They are the exact bytes that the approval covers.',
         [commandButton(`Show request ${request.id}`, 'pending', String(request.id))],
       );
     }

@@ -21,6 +21,7 @@ import { numberIn } from '../words.js';
 const CONTROL = {
   area: 'Rings',
   argument: '<rollout>',
+  asksWhich: true,
   options: { ...VARIANT_OPTIONS, ...PURPOSE_OPTIONS, ...ALERT_OPTION },
 };
 

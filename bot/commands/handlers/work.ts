@@ -66,6 +66,7 @@ export const approve: Command = {
   summary: 'Approve a request, as its button does.',
   roles: ['approver'],
   argument: '<request>',
+  asksWhich: true,
   options: DIGEST_OPTION,
   example: 'approve 1',
   async run(call: Call, { approvals }: Services): Promise<Answer> {
@@ -85,6 +86,7 @@ export const reject: Command = {
   summary: 'Reject a request, or withdraw your own.',
   roles: ['approver', 'admin'],
   argument: '<request> [reason]',
+  asksWhich: true,
   options: { ...DIGEST_OPTION, reason: { ...PURPOSE_OPTIONS.reason, hidden: true } },
   example: 'reject 1 wrong group',
   async run(call: Call, { approvals }: Services): Promise<Answer> {
@@ -123,6 +125,7 @@ export const retry: Command = {
   summary: 'Run a failed job again, or ask again for a change that Intune rejected.',
   roles: ['admin'],
   argument: '<job>',
+  asksWhich: true,
   example: 'retry 1',
   async run(call: Call, services: Services): Promise<Answer> {
     const id = numberOnCard(call, 'jobs');
