@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import {
   App,
@@ -11,7 +12,7 @@ import {
 import express, { type RequestHandler, type Router } from 'express';
 import type { Logger } from 'pino';
 import type { Dispatcher } from 'undici';
-import { type Clock, SECOND } from '../../core/clock.js';
+import { type Clock, MINUTE, SECOND } from '../../core/clock.js';
 import { LIMITS } from '../../core/limits.js';
 import { Problem } from '../../core/problem.js';
 import type { ChatPlatform, Receive, Restore } from '../commands/chat-platform.js';
@@ -93,6 +94,7 @@ export function connectSlack(
           signingSecret: transport.signingSecret,
           logger,
           bodyLimit: LIMITS.requestBodyBytes,
+          unhandledRequestHandler: ({ response }) => awaitLateAcknowledgement(response, log),
         });
   const app = new LateAcknowledgingApp({
     async authorize() {
@@ -142,6 +144,12 @@ export function connectSlack(
       await socket?.close();
     },
   };
+}
+
+/** Bolt would answer 404 after three seconds, although the command is then stored and run. */
+function awaitLateAcknowledgement(response: ServerResponse, log: Logger): void {
+  log.warn('A Slack request was not acknowledged within 3 seconds');
+  setTimeout(() => response.headersSent || response.writeHead(404).end(), MINUTE).unref();
 }
 
 function refuseOld(clock: Clock): RequestHandler {

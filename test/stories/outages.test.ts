@@ -134,3 +134,22 @@ test.each(PLATFORMS)('on %s an attachment is fetched again, within a limit', asy
   expect((await lint()).text).toMatch(/could not fetch .*HTTP 503/);
   expect((await lint()).text).not.toContain('could not fetch');
 });
+
+test('Slack: a command that a frozen process takes is acknowledged late, and runs', async () => {
+  const story = await small({ via: 'slack' });
+  const { clock } = story.sandbox;
+  const now = clock.now.bind(clock);
+  clock.now = () => {
+    if (new Error().stack.includes('inbox')) {
+      clock.now = now;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3_100);
+    }
+    return now();
+  };
+  await story.say('viewer', 'whoami');
+  expect(story.sandbox.acks.at(-1).status).toBe(200);
+  expect(story.sandbox.messages().at(-1).text).toContain('You are Viewer');
+  expect(story.sandbox.violations.splice(0)).toMatchObject([
+    { problem: expect.stringContaining('Late acknowledgement') },
+  ]);
+});
