@@ -60,6 +60,7 @@ async function startStandIns(options: SandboxOptions, dataDir: string): Promise<
     return await startSandbox({
       port,
       dataDir,
+      isTemporary: !options.data,
       manifestsDir: options.manifests,
       devices: options.devices,
     });

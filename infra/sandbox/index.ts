@@ -20,6 +20,8 @@ export interface SandboxOptions {
   /** The page's port. If it is taken, starting fails with EADDRINUSE. */
   port?: number | undefined;
   dataDir: string;
+  /** Nothing will go on from `dataDir`. Saving a long transcript stops the stand-ins for a moment. */
+  isTemporary?: boolean;
   manifestsDir?: string | undefined;
   devices?: number | undefined;
 }
@@ -64,7 +66,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
 }
 
 async function assemble(
-  { port = 0, dataDir, manifestsDir, devices }: SandboxOptions,
+  { port = 0, dataDir, manifestsDir, devices, isTemporary }: SandboxOptions,
   cleanups: Cleanup[],
 ): Promise<Omit<Sandbox, 'close'>> {
   const server = createServer().listen(port, '127.0.0.1');
@@ -81,7 +83,9 @@ async function assemble(
   const psadt = await startPsadt(dataDir, tenant.tls);
   cleanups.push(() => psadt.close());
 
-  const autosave = new Autosave(() => file.save({ ...chat.toSave(), skipped: clock.skipped }));
+  const autosave = new Autosave(() => {
+    if (!isTemporary) file.save({ ...chat.toSave(), skipped: clock.skipped });
+  });
   const chat = await startChat({
     clock,
     saved,

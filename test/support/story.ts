@@ -22,7 +22,7 @@ export async function startStory({
 } = {}) {
   // On a disk, a story would spend much of its time waiting for commits to be flushed.
   const dataDir = quickFolder();
-  const sandbox = await startSandbox({ dataDir, devices: 200, ...options });
+  const sandbox = await startSandbox({ dataDir, isTemporary: true, devices: 200, ...options });
   const logs = [];
   const log = pino({ level: 'info' }, { write: (line) => logs.push(JSON.parse(line)) });
   const config = sandboxConfig(sandbox, dataDir);

@@ -4,7 +4,7 @@ import { GIB, offerInstaller } from '../support/installer.js';
 import { startWorld } from '../support/world.js';
 
 const PER_SECOND = 50;
-const LONGEST_RUN_MS = 90_000;
+const LONGEST_RUN_MS = 300_000;
 const HALT_AFTER_MS = 5000;
 const PACKAGES = ['Bench.One', 'Bench.Two'];
 const COMMANDS = ['jobs', 'search acme', 'status 1', 'rollouts', 'apps', 'show Acme.Pad', 'help'];
