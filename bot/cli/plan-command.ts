@@ -31,7 +31,7 @@ export async function runPlan(
   if (Boolean(packageName) === Boolean(options.all)) {
     throw new Problem(
       'usage',
-      'Name one package, or give --all.',
+      'Give either a package or --all.',
       'For example: ringwarden plan 7zip.7zip',
     );
   }
