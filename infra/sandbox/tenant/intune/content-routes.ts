@@ -79,7 +79,7 @@ async function finishCommit(app: App, file: ContentFile, world: World): Promise<
   if (!result || world.traffic.closed) return;
   Object.assign(file, result, { outcome: 'contents' in result ? 'Success' : 'Failed' });
   world.apps.save();
-  world.blobs.discardBlocks(file.id);
+  await world.blobs.discardBlocks(file.id);
 }
 
 async function poll(app: App, file: ContentFile, world: World): Promise<void> {

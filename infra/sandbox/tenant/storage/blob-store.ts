@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -62,8 +63,9 @@ export class BlobStore {
     return check;
   }
 
-  discardBlocks(fileId: string): void {
-    rmSync(join(this.#folder, fileId, 'blocks'), { recursive: true, force: true });
+  /** A gigabyte takes half a second to remove, which the chat stand-ins must not wait for. */
+  async discardBlocks(fileId: string): Promise<void> {
+    await rm(join(this.#folder, fileId, 'blocks'), { recursive: true, force: true });
   }
 
   remove(fileId: string): void {
