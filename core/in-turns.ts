@@ -4,10 +4,10 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 const PER_TURN = 5000;
 
 /** Gives the event loop a turn between slices, so a short list never waits. */
-export async function* inTurns<T>(items: readonly T[]): AsyncGenerator<T[]> {
-  for (let start = 0; start < items.length; start += PER_TURN) {
+export async function* inTurns<T>(items: readonly T[], size = PER_TURN): AsyncGenerator<T[]> {
+  for (let start = 0; start < items.length; start += size) {
     if (start > 0) await nextTurn();
-    yield items.slice(start, start + PER_TURN);
+    yield items.slice(start, start + size);
   }
 }
 
