@@ -24,8 +24,15 @@ export function partsOf(topic: string): { kind: TopicKind; id: number } {
   return { kind: kind as TopicKind, id: Number(digits) };
 }
 
-export function topicsOfRequest(id: number): Topic[] {
-  return [`request:${id}`, `receipt:${id}`, `reminder:${id}`];
+/** Kinds of card that are drawn from another's state, and so change and go with it. */
+const FOLLOWERS: Partial<Record<TopicKind, TopicKind[]>> = {
+  request: ['receipt', 'reminder'],
+  alert: ['escalation'],
+};
+
+export function withFollowers(topic: Topic): Topic[] {
+  const { kind, id } = partsOf(topic);
+  return [topic, ...(FOLLOWERS[kind] ?? []).map((follower): Topic => `${follower}:${id}`)];
 }
 
 export async function openCards(tx: Tx, topic: Topic, places: Place[]): Promise<void> {
@@ -45,18 +52,11 @@ export async function openCards(tx: Tx, topic: Topic, places: Place[]): Promise<
   }
 }
 
-export function topicsOfAlert(id: number): Topic[] {
-  return [`alert:${id}`, `escalation:${id}`];
-}
-
 export async function refreshCards(tx: Tx, topic: Topic): Promise<void> {
-  const { kind, id } = partsOf(topic);
-  const topics =
-    kind === 'request' ? topicsOfRequest(id) : kind === 'alert' ? topicsOfAlert(id) : [topic];
   await tx.db
     .updateTable('cards')
     .set((row) => ({ wanted_revision: row('wanted_revision', '+', 1) }))
-    .where('topic', 'in', topics)
+    .where('topic', 'in', withFollowers(topic))
     .execute();
 }
 

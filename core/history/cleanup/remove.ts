@@ -2,7 +2,7 @@
 
 import { type RawBuilder, type SqlBool, sql } from 'kysely';
 import { type Actor, audit } from '../../store/audit.js';
-import { topicsOfAlert, topicsOfRequest } from '../../store/outbox.js';
+import { withFollowers } from '../../store/outbox.js';
 import type { Db, RemovalsTable } from '../../store/schema.js';
 import type { Tx } from '../../store/store.js';
 import { idleJobs, unclaimedRollouts } from './plan.js';
@@ -31,7 +31,7 @@ export async function removeRollouts(tx: Tx, batch: number[], actor: Actor): Pro
     .where('rollout_id', 'in', ids)
     .returning('id')
     .execute();
-  const topics = alerts.flatMap(({ id }) => topicsOfAlert(id));
+  const topics = alerts.flatMap(({ id }) => withFollowers(`alert:${id}`));
   if (topics.length > 0) await db.deleteFrom('cards').where('topic', 'in', topics).execute();
   await db.deleteFrom('rollouts').where('id', 'in', ids).execute();
   await record(tx, 'rollout', ids, actor);
@@ -75,7 +75,8 @@ async function removeTheRest(db: Db, batch: number[]): Promise<void> {
   const unneeded = ended.filter(({ isNeeded }) => isNeeded === 0).map(({ id }) => id);
   if (unneeded.length === 0) return;
   // A published version keeps its cards: with no ops channel, news of its app goes where they are.
-  await db.deleteFrom('cards').where('topic', 'in', unneeded.flatMap(topicsOfRequest)).execute();
+  const topics = unneeded.flatMap((id) => withFollowers(`request:${id}`));
+  await db.deleteFrom('cards').where('topic', 'in', topics).execute();
   await db.deleteFrom('approvals').where('request_id', 'in', unneeded).execute();
   await db.deleteFrom('requests').where('id', 'in', unneeded).execute();
 }
