@@ -1,3 +1,5 @@
+// Not `p-retry` (9.0.0): it waits on `setTimeout` and knows no `Retry-After`, so the waiting, which
+// is most of this loop, would still be ours to do on the clock that is handed in.
 import { backoff } from './backoff.js';
 import { type Clock, SECOND } from './clock.js';
 

@@ -1,4 +1,5 @@
 // Days and times as a zone's clocks show them. A reading is carried as the same digits in UTC.
+// Luxon, because a Node 26 that is built with a shared ICU, as conda-forge's is, has no `Temporal`.
 import { DateTime } from 'luxon';
 import { DAY, later } from '../../base/clock.js';
 

@@ -1,5 +1,6 @@
-// The container that an MSI is stored in ([MS-CFB]). The libraries for it load the whole file, and an
-// installer can be gigabytes, so this reads only the sectors of the streams that are asked for.
+// The container that an MSI is stored in ([MS-CFB]), read only as far as the streams asked for.
+// The `cfb` package (1.2.2, of 2022) loads the whole file, so it cannot open one over 2 GiB, and a
+// 13 KB file whose sectors form a loop makes it run out of memory.
 import type { FileHandle } from 'node:fs/promises';
 
 const SIGNATURE = Buffer.from('d0cf11e0a1b11ae1', 'hex');

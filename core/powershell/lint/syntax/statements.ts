@@ -1,5 +1,7 @@
-// The grammar misreads much everyday PowerShell: 1GB, {}, a,b or $env:TEMP\x as an argument, curly
+// The grammar misreads much everyday PowerShell: {}, a,b or $env:TEMP\x as an argument, curly
 // quotes. So it is given the same script in a plain spelling, whose nodes map back to the source.
+// `tree-sitter-powershell` 0.26.6 would need this too: of the cases in test/lint/syntax-cases.ts it
+// rejects 22 of 61 valid ones (this grammar, 25) and accepts 12 of 55 invalid ones (also 12).
 import { argument, command, redirection } from './arguments.js';
 import {
   ATTRIBUTE,
