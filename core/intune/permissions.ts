@@ -14,7 +14,7 @@ export interface GraphPermission {
 
 export const CREATE_GROUPS = 'Group.Create';
 export const READ_USERS = 'User.Read.All';
-export const READ_ENROLLMENT_PAGES = 'DeviceManagementServiceConfig.Read.All';
+const READ_ENROLLMENT_PAGES = 'DeviceManagementServiceConfig.Read.All';
 export const CHANGE_ENROLLMENT_PAGES = 'DeviceManagementServiceConfig.ReadWrite.All';
 
 const DIRECTORY = ['Directory.Read.All', 'Directory.ReadWrite.All'];

@@ -26,7 +26,7 @@ export const calendarPlanSchema = z.union([
   z.object({ lifts: freezeSchema }),
   z.object({ timeZone: z.string(), from: z.string() }),
 ]);
-export type CalendarPlan = z.infer<typeof calendarPlanSchema>;
+type CalendarPlan = z.infer<typeof calendarPlanSchema>;
 
 type Parts = Core & { approvals: Approvals };
 

@@ -54,7 +54,7 @@ export type AppIdentity = z.infer<typeof appIdentitySchema>;
  * - Overtaken: it has a later version.
  * - Reverted: our package took this version off it.
  */
-export type State = 'Installed' | 'Outdated' | 'Proved' | 'Revertible' | 'Overtaken' | 'Reverted';
+type State = 'Installed' | 'Outdated' | 'Proved' | 'Revertible' | 'Overtaken' | 'Reverted';
 
 /** That the app is present or is not: in the state `is`, or else in the registered version `atLeast` or any. */
 export interface Condition {

@@ -1,10 +1,7 @@
-export {
-  type AppIdentity,
-  appIdentitySchema,
-  type Condition,
-  receiptKey,
-  type State,
-  type Traits,
+export type {
+  AppIdentity,
+  Condition,
+  Traits,
 } from './app-identity.js';
 export {
   detectionScript,
@@ -12,7 +9,7 @@ export {
   joinedRequirement,
   requirementScript,
 } from './app-scripts.js';
-export { EXIT, WAITING_CODES } from './exit-codes.js';
+export { EXIT } from './exit-codes.js';
 export {
   type Portable,
   packageScript,

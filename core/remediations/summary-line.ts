@@ -1,7 +1,7 @@
 const STATUSES = ['OK', 'ISSUE', 'FIXED', 'SKIPPED', 'ERROR'] as const;
 
 /** `ERROR` is our error marker: a detection that cannot decide prints it and still exits 0. */
-export type SummaryStatus = (typeof STATUSES)[number];
+type SummaryStatus = (typeof STATUSES)[number];
 
 export interface SummaryLine {
   status: SummaryStatus;

@@ -60,7 +60,7 @@ export interface Installer {
   needsSignIn: boolean;
 }
 
-export interface Switches {
+interface Switches {
   silent?: string;
   silentWithProgress?: string;
   custom?: string;
@@ -77,7 +77,7 @@ export interface Registration {
   type?: string;
 }
 
-export interface Dependencies {
+interface Dependencies {
   packages: { id: string; minimumVersion?: string }[];
   /** Windows features, Windows libraries and anything outside WinGet. */
   other: string[];

@@ -7,7 +7,7 @@ import type { Config } from '../config.js';
 import { teamsTokens } from '../credentials.js';
 import type { Surroundings } from '../open-core.js';
 
-export type Sender = ChatPlatform & { remove(message: string): Promise<void> };
+type Sender = ChatPlatform & { remove(message: string): Promise<void> };
 /** Each call gives a new one, which has not learnt to go round a refusal. */
 export type Senders = Map<Platform, () => Sender>;
 

@@ -29,7 +29,7 @@ const runsSchema = z.looseObject({
     .nullish(),
 });
 
-export interface OwnSettings {
+interface OwnSettings {
   installCommand: string;
   uninstallCommand: string;
   detection: string;
@@ -40,7 +40,7 @@ export interface OwnSettings {
   mayMissLater: boolean;
 }
 
-export function ownSettings({ runs }: Adopted): OwnSettings {
+function ownSettings({ runs }: Adopted): OwnSettings {
   const { detection, requirements, installExperience } = runsSchema.parse(runs);
   const minimums = Object.entries(MINIMUMS).flatMap(([field, unit]) =>
     runs[field] ? `at least ${runs[field]} ${unit}` : [],

@@ -10,7 +10,7 @@ import { hasProductCode, productCodeOf } from './work-out-version.js';
 
 export type VariantOptions = Pick<InstallOptions, 'arch' | 'locale' | 'scope'>;
 
-export function scopeOf({ installExperience }: ExistingApp): 'user' | 'machine' {
+function scopeOf({ installExperience }: ExistingApp): 'user' | 'machine' {
   return installExperience?.runAsAccount === 'user' ? 'user' : 'machine';
 }
 

@@ -10,7 +10,7 @@ import type { DesiredApp } from './desired-state.js';
 import type { Ledger, Values } from './record.js';
 
 /** Graph's fields, and the three parts of its `rules`. */
-export const SETTINGS: Record<string, string> = {
+const SETTINGS: Record<string, string> = {
   installCommandLine: 'Install command',
   uninstallCommandLine: 'Uninstall command',
   activeInstallScript: 'Install script',

@@ -106,7 +106,7 @@ function wordsOf(name: string): string[] {
 }
 
 /** A version such as `latest` cannot be compared with what devices list, so any will do. */
-export function leastVersion({ version }: AppIdentity): string {
+function leastVersion({ version }: AppIdentity): string {
   return /\d/.test(version) ? version : '';
 }
 

@@ -6,7 +6,7 @@ import { namedArchitecture } from './names.js';
 import { devicesIn, type Program, packageOf } from './programs.js';
 import { readingOf, readSnapshot } from './snapshot.js';
 
-export type Management = 'published' | 'patched' | 'requested';
+type Management = 'published' | 'patched' | 'requested';
 
 export interface Discovered extends Program {
   /** As most of its devices list it. */

@@ -31,7 +31,7 @@ import {
 } from './rules.js';
 import { repeating } from './shapers.js';
 
-export interface ApprovalSettings {
+interface ApprovalSettings {
   required: number;
   expiryHours: number;
   allowSelfApproval: boolean;

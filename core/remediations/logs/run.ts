@@ -14,7 +14,7 @@ export interface Step {
   isUncertain?: boolean;
 }
 
-export type Steps = Partial<Record<StepName, Step>>;
+type Steps = Partial<Record<StepName, Step>>;
 
 export type Result =
   | 'no-issue'

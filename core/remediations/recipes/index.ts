@@ -12,14 +12,7 @@ import { items, readValues, shorten } from './parameters.js';
 import type { BuiltRecipe, Parameter, ParameterValue, Recipe, RecipeDefinition } from './recipe.js';
 
 export { isRecipeScript } from './assemble.js';
-export type {
-  BuiltRecipe,
-  Parameter,
-  ParameterValue,
-  ParameterValues,
-  Recipe,
-  RunAs,
-} from './recipe.js';
+export type { Recipe } from './recipe.js';
 
 const DEFINITIONS: readonly RecipeDefinition[] = [
   onedrivePin,

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { deletesUserData, onlyReports } from '../recipes/protections.js';
 import { parseSummaryLine } from '../summary-line.js';
 
-export interface ListedProfile {
+interface ListedProfile {
   name: string;
   /** A date, in the device's time zone. */
   lastUse: string;

@@ -20,7 +20,7 @@ export const RING_FIELDS = [
   'countdown',
   'snooze',
 ] as const;
-export type RingField = (typeof RING_FIELDS)[number];
+type RingField = (typeof RING_FIELDS)[number];
 
 type ListField = 'groups' | 'exclude';
 export type RingText = Partial<

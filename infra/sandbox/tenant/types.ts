@@ -82,7 +82,7 @@ export interface FleetChange {
 }
 
 /** The shares of devices on which installing one version goes wrong. */
-export interface BadRelease {
+interface BadRelease {
   packageId: string;
   version: string;
   fail?: number | undefined;

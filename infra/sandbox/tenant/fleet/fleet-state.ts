@@ -4,7 +4,7 @@ import { type Footprint, FootprintTable, NOTHING, UNNAMED } from './software/foo
 import type { Status } from './status.js';
 
 /** What a device last said, and what it said before, which the report shows during the lag. */
-export interface Statuses {
+interface Statuses {
   latest: Status;
   earlier: Status | null;
 }

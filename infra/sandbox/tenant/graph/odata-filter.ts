@@ -1,6 +1,6 @@
 import { badRequest, type Refusal } from '../reply.js';
 
-export interface Filterable<T> {
+interface Filterable<T> {
   /** Comparison operators and string functions, by their OData names. */
   operators: string[];
   /** A number is a time, and takes an unquoted timestamp. */
