@@ -6,6 +6,7 @@ import { z } from 'zod';
 import { Ambiguity, type Candidate } from '../base/ambiguity.js';
 import { nearest } from '../base/nearest.js';
 import { Problem } from '../base/problem.js';
+import { isSameName } from '../base/same-name.js';
 import { rolloutSettingsSchema } from '../rollouts/settings.js';
 import type { AutoDeploy, Db, ManagedAppsTable } from '../store/schema.js';
 import type { Tx } from '../store/store.js';
@@ -37,6 +38,8 @@ export interface ManagedApp {
   checkFailure: string | undefined;
   checkedAt: string | undefined;
 }
+
+type Variant = Pick<ManagedApp, 'architecture' | 'locale' | 'scope'>;
 
 /** How a person names a managed app. The last three matter only when a package has several. */
 export interface AppName {
@@ -98,28 +101,24 @@ export function appSetting(trackId: number, part: string): string {
   return `app:${trackId}:${part}`;
 }
 
-export function variantOf({
-  id,
-  architecture,
-  locale,
-  scope,
-}: Pick<InstallPlan, 'id'> & Pick<ManagedApp, 'architecture' | 'locale' | 'scope'>): string {
+export function variantOf({ id, architecture, locale, scope }: Variant & { id: string }): string {
   return [id, architecture, locale, scope].join('|').toLowerCase();
+}
+
+/** What the name leaves out fits any variant. */
+export function fitsVariant(variant: Variant, { arch, locale, scope }: AppName): boolean {
+  const fits = (own: string, asked = own): boolean => isSameName(own, asked);
+  return (
+    fits(variant.architecture, arch) && fits(variant.locale, locale) && fits(variant.scope, scope)
+  );
 }
 
 export async function managedAppsNamed(db: Db, name: AppName): Promise<ManagedApp[]> {
   const { app, arch, locale, scope } = name;
   const all = await listManagedApps(db);
-  const same = (a: string, b: string | undefined): boolean =>
-    b === undefined || a.toLowerCase() === b.toLowerCase();
-  const byId = all.filter((managed) => same(managed.packageId, app));
-  const named = byId.length > 0 ? byId : all.filter((managed) => same(managed.name, app));
-  const matches = named.filter(
-    (managed) =>
-      same(managed.architecture, arch) &&
-      same(managed.locale, locale) &&
-      same(managed.scope, scope),
-  );
+  const byId = all.filter((managed) => isSameName(managed.packageId, app));
+  const named = byId.length > 0 ? byId : all.filter((managed) => isSameName(managed.name, app));
+  const matches = named.filter((managed) => fitsVariant(managed, name));
   if (matches.length > 0) return matches;
   const similar = named.length > 0 ? named : resembling(all, app);
   const meant = named.length > 0 ? `It has ${named.map(spell).join(' and ')}.` : undefined;

@@ -3,7 +3,7 @@ import { isUnfinished } from '../rollouts/rollout.js';
 import { rolloutInTheWay, unfinishedIn } from '../rollouts/rollouts.js';
 import type { Db } from '../store/schema.js';
 import { getManagedApp, verifyNotRetired } from './managed-apps.js';
-import { deploymentOf, payloadOf } from './rings/payload.js';
+import { deploymentOf, isRevert } from './rings/payload.js';
 
 /** One rollout of an app at a time, and each change on the version that it was planned from. */
 export async function verifyAppFree(
@@ -15,7 +15,7 @@ export async function verifyAppFree(
   const deployment = deploymentOf(trackId);
   // What is already planned can follow a stop that Intune has yet to take, but nobody should plan on one.
   const blocking = await (currentId === undefined ? rolloutInTheWay : unfinishedIn)(db, deployment);
-  if (blocking && (waitsForRevert || payloadOf(blocking).type !== 'revert')) {
+  if (blocking && (waitsForRevert || !isRevert(blocking))) {
     const { id, title } = blocking;
     throw new Problem(
       'rollout-unfinished',

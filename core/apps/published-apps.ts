@@ -166,6 +166,18 @@ export async function versionsOf(db: Db, trackId: number): Promise<PublishedApp[
   return apps.sort((a, b) => compareVersions(b.install.version, a.install.version));
 }
 
+/** The one spelt that way comes before one that only compares equal, as 1.0 does with 1.0.0. */
+export function versionAmong(apps: PublishedApp[], version: string): PublishedApp | undefined {
+  return (
+    apps.find(({ install }) => install.version === version) ??
+    apps.find(({ install }) => compareVersions(install.version, version) === 0)
+  );
+}
+
+export function isLater({ version }: { version: string }, than: PublishedApp): boolean {
+  return compareVersions(version, than.install.version) > 0;
+}
+
 /** Every Install and Update app that we made or adopted. */
 export async function ownIntuneIds(db: Db): Promise<Set<string>> {
   const rows = await db.selectFrom('apps').select(['intune_id', 'update_intune_id']).execute();

@@ -41,6 +41,11 @@ export function explain(error: unknown): Explanation {
   };
 }
 
+/** A `Problem` has been explained to someone. Anything else is a bug. */
+export function logLevelOf(error: unknown): 'warn' | 'error' {
+  return error instanceof Problem ? 'warn' : 'error';
+}
+
 const SQLITE_CODES: Record<number, string> = { 5: 'SQLITE_BUSY', 13: 'SQLITE_FULL' };
 
 /** The `code` that Node and its drivers put on errors, such as `ENOENT`. */

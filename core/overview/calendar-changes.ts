@@ -1,6 +1,8 @@
 // Adding a freeze acts at once. Lifting one needs approval, and so does moving them to another zone.
+
 import { z } from 'zod';
 import { Problem } from '../base/problem.js';
+import { isSameName } from '../base/same-name.js';
 import type { Approvals, Asker } from '../changes/approvals/approvals.js';
 import { type ChangeKind, type Draft, Unplannable } from '../changes/approvals/change.js';
 import { type ChangeRequest, releaseClaim } from '../changes/approvals/requests.js';
@@ -40,7 +42,7 @@ export async function addFreeze(tx: Tx, core: Core, freeze: Freeze, actor: Actor
   if (!isLive(freeze)) refuse(`${describeDays(freeze.days)} is in the past.`, 'Check the year.');
   if (freeze.name.length > LONGEST_NAME)
     refuse(`A freeze's name can be at most ${LONGEST_NAME} characters long.`, 'Shorten --name.');
-  if (others.some(({ name }) => isSame(name, freeze.name)))
+  if (others.some(({ name }) => isSameName(name, freeze.name)))
     refuse(`There is already a freeze named "${freeze.name}".`, 'Give this one another --name.');
   if (others.length >= MOST_FREEZES)
     refuse(`There can be at most ${MOST_FREEZES} freezes.`, 'Type "freeze list" and lift one.');
@@ -104,7 +106,7 @@ async function apply(tx: Tx, core: Core, plan: CalendarPlan, actor: Actor): Prom
 }
 
 async function draftLift(db: Db, core: Core, name: string): Promise<Draft> {
-  const isMeant = (freeze: Freeze): boolean => isSame(freeze.name, name);
+  const isMeant = (freeze: Freeze): boolean => isSameName(freeze.name, name);
   const lifts = (await readChanges(db)).freezes.find(isMeant);
   if (lifts) return draftOf({ lifts }, 'freezes', lifts.name);
   const isConfigured = core.calendar.freezes.some(isMeant);
@@ -132,8 +134,4 @@ function draftOf(plan: CalendarPlan, subject: string, title: string): Draft {
 
 function detailOf({ name, days }: Freeze): Record<string, string> {
   return { name, days: describeDays(days) };
-}
-
-function isSame(a: string, b: string): boolean {
-  return a.toLowerCase() === b.toLowerCase();
 }

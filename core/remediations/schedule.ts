@@ -1,11 +1,9 @@
 import { z } from 'zod';
-import { DAY, HOUR, later } from '../base/clock.js';
+import { DAY, later } from '../base/clock.js';
 import { Problem } from '../base/problem.js';
 
 /** Devices fetch policy this often. */
 export const POLICY_HOURS = 8;
-/** No device's clock is further behind UTC. */
-export const WESTERNMOST_OFFSET = 12 * HOUR;
 
 const interval = z.int().min(1).max(23);
 const at = { time: z.string().regex(/^([01]\d|2[0-3]):[0-5]\d$/), useUtc: z.boolean() };

@@ -17,6 +17,8 @@ import { type RolloutEvent, retired, stepOn, type Transition } from './transitio
 /** The alerts about something that holds the next step. */
 const HOLDING: Cause['kind'][] = ['undecided', 'quiet', 'canary'];
 
+export const ROLLOUT_CHANGED = 'The rollout changed after the card was posted.';
+
 export function overrideClaim(rolloutId: number): string {
   return `override|${rolloutId}`;
 }
@@ -157,10 +159,10 @@ async function follow(
 
 /** A waiting resume or advance was judged on a state that no longer holds. */
 async function voidOverride(tx: Tx, rolloutId: number): Promise<void> {
-  const reason = 'The rollout changed after the card was posted.';
   for (const claim of [overrideClaim(rolloutId), questionClaim(rolloutId)]) {
     const request = await requestHolding(tx.db, claim);
-    if (request?.state === 'pending') await closeRequest(tx, request, 'stale', RINGWARDEN, reason);
+    if (request?.state === 'pending')
+      await closeRequest(tx, request, 'stale', RINGWARDEN, ROLLOUT_CHANGED);
   }
 }
 

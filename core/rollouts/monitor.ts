@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { later, SECOND } from '../base/clock.js';
-import { type Explanation, explain, Problem } from '../base/problem.js';
+import { type Explanation, explain, logLevelOf } from '../base/problem.js';
 import type { Approvals } from '../changes/approvals/approvals.js';
 import { freezeHolding } from '../changes/calendar/holds.js';
 import type { Background } from '../changes/jobs/background.js';
@@ -152,7 +152,7 @@ export class Monitor {
 
   private explained(error: unknown, { id }: Rollout, lease: Lease, what: string): Explanation {
     if (lease.signal.aborted || error instanceof Interruption) throw error;
-    this.engine.log[error instanceof Problem ? 'warn' : 'error']({ err: error, rollout: id }, what);
+    this.engine.log[logLevelOf(error)]({ err: error, rollout: id }, what);
     return explain(error);
   }
 

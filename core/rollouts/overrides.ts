@@ -16,15 +16,13 @@ import { freezeHolding } from '../changes/calendar/holds.js';
 import { RINGWARDEN } from '../store/audit.js';
 import type { Db } from '../store/schema.js';
 import type { Tx } from '../store/store.js';
-import { commit, overrideClaim, questionClaim } from './commit.js';
+import { commit, overrideClaim, questionClaim, ROLLOUT_CHANGED } from './commit.js';
 import type { Engine } from './engine.js';
 import { evidenceSchema, failedDeviceSchema, verdictSchema } from './health/evidence.js';
 import { installsSchema, openRings, type Rollout } from './rollout.js';
 import { getRollout } from './rollouts.js';
 import { gateSchema, ringSchema } from './settings.js';
 import { failuresAccepted, type Question, resumed, stepOn } from './transitions.js';
-
-const CHANGED = 'The rollout changed after the card was posted.';
 
 export const overridePlanSchema = z.object({
   action: z.enum(['resume', 'advance', 'accept']),
@@ -120,7 +118,7 @@ export async function putQuestion(
   };
   const earlier = await requestHolding(tx.db, claim);
   if (earlier?.digest === digestOf(draft.plan) && earlier.expiresAt > tx.now) return;
-  if (earlier) await closeRequest(tx, earlier, 'stale', RINGWARDEN, CHANGED);
+  if (earlier) await closeRequest(tx, earlier, 'stale', RINGWARDEN, ROLLOUT_CHANGED);
   const places = await newsPlaces(tx.db, engine.channels, id);
   await engine.approvals.submit(tx, draft, { actor: RINGWARDEN, places });
 }
@@ -133,7 +131,7 @@ export function overrideKind(engine: Engine): ChangeKind {
     const isInState = rollout.state === (plan.action === 'resume' ? 'paused' : 'active');
     if (isInState && digestOf({ ...draft.plan, freeze: plan.freeze }) === digestOf(plan))
       return draft.plan.freeze ? draft : { ...draft, plan };
-    throw new Unplannable(CHANGED);
+    throw new Unplannable(ROLLOUT_CHANGED);
   }
   return {
     async redraft(stored: unknown): Promise<Draft> {

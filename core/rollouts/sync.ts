@@ -1,5 +1,5 @@
 import { HOUR, later } from '../base/clock.js';
-import { explain, Problem } from '../base/problem.js';
+import { explain, logLevelOf } from '../base/problem.js';
 import { closeAlerts } from '../changes/alerts/alerts.js';
 import { openWriter } from '../changes/approvals/writer.js';
 import type { Background } from '../changes/jobs/background.js';
@@ -139,8 +139,7 @@ export class Sync {
       if (lease.signal.aborted || error instanceof Interruption) throw error;
       if (error instanceof Overtaken) return;
       if (!(error instanceof HeldForApproval)) {
-        const level = error instanceof Problem ? 'warn' : 'error';
-        log[level]({ err: error, deployment: key }, 'Could not bring Intune into line');
+        log[logLevelOf(error)]({ err: error, deployment: key }, 'Could not bring Intune into line');
       }
       await store.write(async (tx) => {
         if (!(await isCurrent(tx))) return;

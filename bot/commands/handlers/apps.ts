@@ -16,8 +16,8 @@ import { INSTALL_OPTIONS, readInstallOptions } from '../install-options.js';
 import { OWN_INSTALLER_OPTIONS, readOwnInstaller } from '../own-installer-options.js';
 import { loadPage, PAGE_OPTION } from '../paging.js';
 import { PURPOSE_OPTIONS } from '../purpose.js';
+import { verifySearchLength } from '../search-words.js';
 
-const LONGEST_SEARCH = 200;
 const VERSION_OPTION = { value: 'version', help: 'A version other than the latest.' };
 
 export const search: Command = {
@@ -30,13 +30,7 @@ export const search: Command = {
   example: 'search acme',
   async run(call: Call, services: Services): Promise<Answer> {
     const words = call.words.join(' ');
-    if (words.length > LONGEST_SEARCH) {
-      throw new Problem(
-        'usage',
-        `A search can be at most ${LONGEST_SEARCH} characters long.`,
-        'Use fewer words.',
-      );
-    }
+    verifySearchLength(call.words);
     let isPopular = false;
     const { items, paging } = await loadPage(call, 5, async (range) => {
       const found = await services.catalogue.search(words, range);

@@ -13,11 +13,11 @@ import { later, MINUTE } from '../../../core/base/clock.js';
 import { Problem } from '../../../core/base/problem.js';
 import type { Answer, Call, Command, Services } from '../command.js';
 import { PAGE_OPTION, pageAskedFor } from '../paging.js';
+import { verifySearchLength } from '../search-words.js';
 import { discoveryPage } from '../topics/inventory.js';
 
 /** Exports share one rate limit with the health checks. */
 const FRESH_FOR = 10 * MINUTE;
-const LONGEST_SEARCH = 200;
 
 export const discover: Command = {
   name: 'discover',
@@ -51,12 +51,7 @@ export const discover: Command = {
 };
 
 function verifyUsage({ words, options }: Call): void {
-  if (words.join(' ').length > LONGEST_SEARCH)
-    throw new Problem(
-      'usage',
-      `A search can be at most ${LONGEST_SEARCH} characters long.`,
-      'Use fewer words.',
-    );
+  verifySearchLength(words);
   if (options.export?.some((format) => format.toLowerCase() !== 'csv'))
     throw new Problem(
       'usage',

@@ -32,7 +32,7 @@ import { differenceSchema } from '../updates/differences.js';
 import { linkCautions, toolCautions } from './cautions.js';
 import { chooseApp, SEE_CANDIDATES } from './choose-app.js';
 import { differencesFromAdopted, handoverCautions } from './own-settings.js';
-import { choosePackage, isSameName } from './propose-package.js';
+import { choosePackage, isNamedAlike } from './propose-package.js';
 import { type Adopted, adoptedSchema } from './schema.js';
 import { offeredTo, workOutVariant } from './work-out-variant.js';
 import { workOutVersion } from './work-out-version.js';
@@ -113,7 +113,7 @@ export async function draftAdoption(
     basis: { package: basis, version: version.basis },
     assignments: await describeAssignments(directory, direct),
     cautions: [
-      !isSameName(app, manifest) &&
+      !isNamedAlike(app, manifest) &&
         `The package is called "${manifest.name.slice(0, 120)}". If that is other software, its next version would go to this app's groups.`,
       ...toolCautions(app, id),
       ...next.cautions,

@@ -74,13 +74,13 @@ export async function choosePackage(
   throw choice(`${doubt} package ${end}.`, offered);
 }
 
-export function isSameName(app: ExistingApp, { name, version }: PackageSummary): boolean {
+export function isNamedAlike(app: ExistingApp, { name, version }: PackageSummary): boolean {
   const stem = (text: string, of: string): string => nameStem(text.replace(INSTALLER_TYPE, ''), of);
   return stem(app.displayName, app.displayVersion) === stem(name, version);
 }
 
 function isSameProduct(app: ExistingApp, found: PackageSummary): boolean {
-  return isSameName(app, found) && isSamePublisher(app.publisher, found.publisher);
+  return isNamedAlike(app, found) && isSamePublisher(app.publisher, found.publisher);
 }
 
 /** `resolve` also takes names and monikers, which a marker never means. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { Problem } from '../../base/problem.js';
+import { isSameName } from '../../base/same-name.js';
 import { getRequest } from '../../changes/approvals/requests.js';
 import type { Core } from '../../changes/core.js';
 import { addDependencies } from '../../intune/dependencies.js';
@@ -7,7 +8,7 @@ import type { GraphWriter } from '../../intune/graph-writer.js';
 import type { InstallPlan } from '../install-plan.js';
 import { listApps, type PublishedApp } from '../published-apps.js';
 import { type Provider, providerOf } from './providers.js';
-import { dependenciesSchema, isSameId, type Need } from './schema.js';
+import { dependenciesSchema, type Need } from './schema.js';
 
 export async function providersFor(core: Core, needs: Need[]): Promise<Provider[]> {
   const providers: Provider[] = [];
@@ -39,10 +40,10 @@ export async function linkDependencies(
 ): Promise<void> {
   const targets = (await providersFor(core, needs)).map(({ intuneId }) => intuneId);
   const dropped = (previous?.install.dependencies ?? []).filter(
-    ({ id }) => !install.dependencies.some((other) => isSameId(other.id, id)),
+    ({ id }) => !install.dependencies.some((other) => isSameName(other.id, id)),
   );
   const outdated = (await listApps(core.store.db))
-    .filter((app) => [...needs, ...dropped].some(({ id }) => isSameId(id, app.install.id)))
+    .filter((app) => [...needs, ...dropped].some(({ id }) => isSameName(id, app.install.id)))
     .map(({ intuneId }) => intuneId);
   for (const id of appIds)
     await addDependencies(graph, id, { targets, inheritFrom: previous?.intuneId, outdated });

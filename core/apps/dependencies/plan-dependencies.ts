@@ -1,4 +1,5 @@
 import { Problem } from '../../base/problem.js';
+import { isSameName } from '../../base/same-name.js';
 import type { Core } from '../../changes/core.js';
 import { Interruption } from '../../store/database.js';
 import type { Manifest } from '../../winget/manifest.js';
@@ -13,14 +14,7 @@ import {
   satisfies,
   wasStopped,
 } from './providers.js';
-import {
-  type Dependencies,
-  isSameId,
-  keyOf,
-  type Need,
-  type NewDependency,
-  needOf,
-} from './schema.js';
+import { type Dependencies, keyOf, type Need, type NewDependency, needOf } from './schema.js';
 
 /** More would not fit on a card, and an approver must be able to read all of it. */
 const MOST_NEW = 8;
@@ -63,7 +57,7 @@ class Planner {
   async needsOf(parent: InstallPlan, above: InstallPlan[]): Promise<Need[]> {
     const needs: Need[] = [];
     for (const declared of parent.dependencies) {
-      if (needs.some(({ id }) => isSameId(id, declared.id))) continue;
+      if (needs.some(({ id }) => isSameName(id, declared.id))) continue;
       try {
         const provided = await this.resolve(declared, parent, [...above, parent]);
         this.warnOfGaps(provided, parent);
@@ -86,7 +80,7 @@ class Planner {
     if (await this.leadsBack(declared.id, chain, new Set()))
       throw new LeftOut('they depend on each other, which Intune does not allow.');
     const arch = chain.findLast((one) => one.architecture !== 'neutral')?.architecture;
-    const kept = this.earlier.filter(({ install }) => isSameId(install.id, declared.id));
+    const kept = this.earlier.filter(({ install }) => isSameName(install.id, declared.id));
     const ours = await this.published(declared, parent);
     const reuse = (architectures: (string | undefined)[]): InstallPlan | undefined => {
       const app = ours.find(({ install }) => architectures.includes(install.architecture));
@@ -109,7 +103,7 @@ class Planner {
 
   /** Also through what is already published, whose links are in Intune. */
   private async leadsBack(id: string, chain: InstallPlan[], seen: Set<string>): Promise<boolean> {
-    if (chain.some((one) => isSameId(one.id, id))) return true;
+    if (chain.some((one) => isSameName(one.id, id))) return true;
     if (seen.has(id.toLowerCase())) return false;
     seen.add(id.toLowerCase());
     const { db } = this.core.store;
@@ -155,7 +149,7 @@ class Planner {
     try {
       const resolved = await catalogue.resolve(id);
       // A name or moniker can resolve too, and would be some other package.
-      if (!isSameId(resolved, id)) throw lacking;
+      if (!isSameName(resolved, id)) throw lacking;
       const isStillThere = version && (await catalogue.versions(resolved)).includes(version);
       manifest = await catalogue.manifest(resolved, isStillThere ? version : undefined);
     } catch (error) {

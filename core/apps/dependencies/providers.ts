@@ -1,5 +1,6 @@
 // Which of our published apps another app should depend on.
 
+import { isSameName } from '../../base/same-name.js';
 import type { Core } from '../../changes/core.js';
 import { findApp } from '../../intune/win32-apps.js';
 import { isStopped, isUnfinished } from '../../rollouts/rollout.js';
@@ -10,7 +11,7 @@ import { listManagedApps, type ManagedApp } from '../managed-apps.js';
 import { isPatchOnly } from '../patch/patch-only.js';
 import { getApp, type PublishedApp, versionsOf } from '../published-apps.js';
 import { deploymentOf, payloadOf } from '../rings/payload.js';
-import { isSameId, keyOf, type Need } from './schema.js';
+import { keyOf, type Need } from './schema.js';
 
 export interface Provider extends PublishedApp {
   /** Its rollout is under way, so it installs only where no version is present. */
@@ -18,7 +19,7 @@ export interface Provider extends PublishedApp {
 }
 
 export async function managedAppsOfPackage(db: Db, id: string): Promise<ManagedApp[]> {
-  return (await listManagedApps(db)).filter(({ packageId }) => isSameId(packageId, id));
+  return (await listManagedApps(db)).filter(({ packageId }) => isSameName(packageId, id));
 }
 
 export function satisfies(version: string, minimum: string | undefined): boolean {

@@ -36,7 +36,3 @@ export function needOf({ id, architecture, scope }: Need, minimumVersion?: strin
 export function keyOf({ id, architecture, scope }: Need): string {
   return [id, architecture, scope].join('|').toLowerCase();
 }
-
-export function isSameId(a: string, b: string): boolean {
-  return a.toLowerCase() === b.toLowerCase();
-}

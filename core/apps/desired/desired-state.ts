@@ -10,9 +10,9 @@ import {
 } from '../../intune/assignments.js';
 import { isDelivering, isUnfinished, type Rollout } from '../../rollouts/rollout.js';
 import { exclusionsOf } from '../../rollouts/settings.js';
-import { compareVersions } from '../../winget/version.js';
 import { isPatchOnly, NO_INSTALL_APP } from '../patch/patch-only.js';
 import type { PublishedApp } from '../published-apps.js';
+import { isLater } from '../published-apps.js';
 import { payloadOf } from '../rings/payload.js';
 import { ringAssignments } from '../rings/ring-assignments.js';
 import type { History } from './history.js';
@@ -77,7 +77,9 @@ export function desiredState(history: History): DesiredState {
   const isProven = (one: PublishedApp): boolean =>
     (updateTo(history, one)?.state ?? 'completed') === 'completed';
   // An app that requires its own absence would block whatever depends on it.
-  const provider = [version, ...others.filter((other) => !isLater(other, version))].find(isProven);
+  const provider = [version, ...others.filter((other) => !isLater(other.install, version))].find(
+    isProven,
+  );
   return {
     apps: [...forgotten.map((id) => forgottenApp(id, version)), ...known].filter(
       ({ id }) => id !== NO_INSTALL_APP,
@@ -128,7 +130,7 @@ function installApp(history: History, version: PublishedApp): DesiredApp {
     rollout,
     assignments: distinct(withUninstalls(history, version, [...standing, ...rings])),
     ringKeys: rings.map(targetKey),
-    isStopped: isLater(version, current),
+    isStopped: isLater(version.install, current),
   };
 }
 
@@ -164,10 +166,6 @@ function updateTo({ rollouts }: History, { requestId }: PublishedApp): Rollout |
   return rollouts.find(
     (rollout) => rollout.id === requestId && payloadOf(rollout).type === 'update',
   );
-}
-
-function isLater(one: PublishedApp, than: PublishedApp): boolean {
-  return compareVersions(one.install.version, than.install.version) > 0;
 }
 
 /** Of two that Intune would not take together, the first. */

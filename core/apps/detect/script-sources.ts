@@ -5,6 +5,7 @@ import { basename, join } from 'node:path';
 import { LIMITS } from '../../base/limits.js';
 import { nearest } from '../../base/nearest.js';
 import { Problem } from '../../base/problem.js';
+import { isSameName } from '../../base/same-name.js';
 import { explainFileError } from '../../packaging/files.js';
 
 export interface NamedBytes {
@@ -80,10 +81,6 @@ async function readScript(path: string): Promise<NamedBytes> {
     throw new Problem('script-size', `${name} is not a file of up to 1 MB.`, 'Name a .ps1 file.');
   }
   return { name, bytes: await readFile(path).catch(unreadable) };
-}
-
-function isSameName(one: string, other: string): boolean {
-  return one.toLowerCase() === other.toLowerCase();
 }
 
 function unreadable(error: unknown): never {

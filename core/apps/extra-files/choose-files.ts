@@ -1,6 +1,8 @@
 // From what a command attaches, names and drops to the files that its package has.
+
 import { readFile, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { sha256Of } from '../../base/digest.js';
 import { LIMITS, sizeText } from '../../base/limits.js';
 import { Problem } from '../../base/problem.js';
 import type { Core } from '../../changes/core.js';
@@ -8,7 +10,7 @@ import { quoted } from '../../packaging/entry-names.js';
 import { explainFileError } from '../../packaging/files.js';
 import { type Attached, findTeamFile, isScript } from '../detect/script-sources.js';
 import { type ExtraFile, isSameFileName } from './schema.js';
-import { hashOf, storeExtraFile } from './stored-files.js';
+import { storeExtraFile } from './stored-files.js';
 import { verifyExtraName } from './with-extra-files.js';
 
 export interface FileChoice {
@@ -65,7 +67,7 @@ export async function chooseExtraFiles(
         'Check that it was saved, and give it again.',
       );
     await storeExtraFile(core, bytes);
-    files.push({ name: file.name, size: bytes.length, sha256: hashOf(bytes) });
+    files.push({ name: file.name, size: bytes.length, sha256: sha256Of(bytes) });
   }
   // So that the order of attachments does not change a plan's digest.
   return files.sort((a, b) => (a.name < b.name ? -1 : 1));

@@ -1,10 +1,11 @@
 // Extra files are kept once, under their hash, for every version that needs them.
-import { createHash } from 'node:crypto';
+
 import { mkdtempDisposable, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { HOUR } from '../../base/clock.js';
+import { sha256Of } from '../../base/digest.js';
 import { Problem } from '../../base/problem.js';
 import type { Core } from '../../changes/core.js';
 import type { PayloadEntry } from '../../packaging/payload.js';
@@ -24,10 +25,6 @@ function keyOf(sha256: string): string {
   return `extra-files/${sha256}`;
 }
 
-export function hashOf(bytes: Uint8Array): string {
-  return createHash('sha256').update(bytes).digest('hex');
-}
-
 async function indexIn(db: Db): Promise<Record<string, string>> {
   return (await readSetting(db, INDEX, z.record(z.string(), z.string()))) ?? {};
 }
@@ -37,7 +34,7 @@ export async function storeExtraFile(
   { store, files }: Pick<Core, 'store' | 'files'>,
   bytes: Uint8Array,
 ): Promise<void> {
-  const sha256 = hashOf(bytes);
+  const sha256 = sha256Of(bytes);
   await store.write(async (tx) =>
     writeSetting(tx, INDEX, { ...(await indexIn(tx.db)), [sha256]: tx.now }),
   );
@@ -66,7 +63,7 @@ async function verifiedBytes(files: FileStore, { name, size, sha256 }: ExtraFile
   const key = keyOf(sha256);
   const stored = await files.size(key);
   const bytes = stored === size ? await files.read(key, 0, size) : undefined;
-  if (bytes && hashOf(bytes) === sha256) return bytes;
+  if (bytes && sha256Of(bytes) === sha256) return bytes;
   throw new Problem(
     'extra-file-damaged',
     `The stored copy of "${name}" ${stored === undefined ? 'is missing' : 'is not the file that was approved'}, so nothing was packaged.`,

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import { request } from 'undici';
 import { SECOND } from '../../base/clock.js';
+import { sha256Of } from '../../base/digest.js';
 import { LIMITS } from '../../base/limits.js';
 import { systemErrorCode } from '../../base/problem.js';
 import { isPassingStatus, PassingFault, retrying } from '../../base/retry.js';
@@ -43,7 +43,7 @@ async function imageAt(core: Core, { url, sha256 }: IconSource): Promise<Image |
     ),
   );
   if (!bytes) return undefined;
-  const hash = createHash('sha256').update(bytes).digest('hex');
+  const hash = sha256Of(bytes);
   return sha256 && sha256.toLowerCase() !== hash ? undefined : imageIn(bytes);
 }
 

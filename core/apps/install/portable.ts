@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { win32 } from 'node:path';
+import { sha256Of } from '../../base/digest.js';
 import type { Portable } from '../../powershell/index.js';
 import type { Manifest } from '../../winget/manifest.js';
 import { isFileName, safeName } from './file-names.js';
@@ -58,5 +58,5 @@ function withExtension(name: string, extension: string): string {
 function folderName(id: string): string {
   const name = safeName(id, 60);
   if (name === id) return name;
-  return `${name}-${createHash('sha256').update(id.toLowerCase()).digest('hex').slice(0, 8)}`;
+  return `${name}-${sha256Of(id.toLowerCase()).slice(0, 8)}`;
 }

@@ -1,8 +1,9 @@
 // The last reading of the inventory, kept in the database. An export can take minutes, so a loop
 // makes it, and commands only read it or ask for another.
+
 import { z } from 'zod';
 import { DAY, HOUR, later } from '../../base/clock.js';
-import { explain, Problem } from '../../base/problem.js';
+import { explain, logLevelOf } from '../../base/problem.js';
 import type { Core } from '../../changes/core.js';
 import { exportInventory } from '../../intune/inventory-export.js';
 import { Interruption } from '../../store/database.js';
@@ -74,7 +75,7 @@ async function readInventory(core: Core): Promise<void> {
   } catch (err) {
     signal.throwIfAborted();
     if (err instanceof Interruption) throw err;
-    log[err instanceof Problem ? 'warn' : 'error']({ err }, 'Could not read the inventory');
+    log[logLevelOf(err)]({ err }, 'Could not read the inventory');
     const { cause, code, remedy } = explain(err);
     // A report's remedy speaks of health checks.
     failure = code === 'report' ? cause : `${cause} ${remedy}`;

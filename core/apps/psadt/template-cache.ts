@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { sha256Of } from '../../base/digest.js';
 import { Problem } from '../../base/problem.js';
 import type { Core } from '../../changes/core.js';
 import { downloadVerified } from '../../packaging/download.js';
@@ -20,7 +20,7 @@ export async function loadTemplate(
   const zip = join(workFolder, 'psadt.zip');
   const size = await files.size(key);
   const cached = size && size <= LARGEST_TEMPLATE ? await files.read(key, 0, size) : undefined;
-  if (cached && createHash('sha256').update(cached).digest('hex') === sha256) {
+  if (cached && sha256Of(cached) === sha256) {
     await writeFile(zip, cached);
     return readTemplate(zip);
   }

@@ -1,4 +1,5 @@
 // Reads what an app has in Intune and in the archive, and what still relies on it.
+
 import { z } from 'zod';
 import { isDelivering, isStopped, isUnfinished, type Rollout } from '../../rollouts/rollout.js';
 import { findRollout, rolloutsIn } from '../../rollouts/rollouts.js';
@@ -6,7 +7,7 @@ import type { Db } from '../../store/schema.js';
 import type { Tx } from '../../store/store.js';
 import { archiveKey } from '../archive.js';
 import { getManagedApp, type ManagedApp } from '../managed-apps.js';
-import { deploymentOf, payloadOf } from '../rings/payload.js';
+import { deploymentOf, isRevert, payloadOf } from '../rings/payload.js';
 import { offersOf } from '../updates/offers.js';
 import { changeRecord, type RevertApp, retentionRecord } from './record.js';
 import { type Holdings, type Surplus, surplusOf } from './surplus.js';
@@ -76,10 +77,6 @@ async function holdingsOf(db: Db, managed: ManagedApp, remembered: RevertApp[]):
     stopped: await stoppedVersions(db, managed, rollouts),
     needed: await neededBy(db, managed, rollouts),
   };
-}
-
-function isRevert(rollout: Rollout): boolean {
-  return payloadOf(rollout).type === 'revert';
 }
 
 async function revertAppOf(db: Db, rollout: Rollout): Promise<RevertApp> {

@@ -1,6 +1,6 @@
 // Removes one app or archive. It is marked first, under the write lock, and only if it is still
 // surplus then: a request that came before the mark keeps it, and one that comes after is refused.
-import { explain, Problem } from '../../base/problem.js';
+import { explain, logLevelOf, Problem } from '../../base/problem.js';
 import { openWriter } from '../../changes/approvals/writer.js';
 import type { Core } from '../../changes/core.js';
 import { dropHeldWrites, forgetOutcomes } from '../../intune/admin-approval/held-writes.js';
@@ -39,8 +39,10 @@ export async function removeSurplus(core: Core, managed: ManagedApp, item: Surpl
     const { code, cause } = explain(error);
     const why = code === HELD ? 'held' : code === DENIED ? 'denied' : 'failed';
     if (why === 'failed') {
-      const level = error instanceof Problem ? 'warn' : 'error';
-      core.log[level]({ err: error, app: managed.packageId }, 'Could not remove an old version');
+      core.log[logLevelOf(error)](
+        { err: error, app: managed.packageId },
+        'Could not remove an old version',
+      );
     }
     await core.store.write((tx) => noteStay(tx, managed, item, { why, detail: [cause] }));
   }

@@ -104,7 +104,10 @@ export async function requestsFor(db: Db, history: History): Promise<ChangeReque
   return aboutApp(await openRequests(db), history);
 }
 
-/** Such as a failed job's, whose successor never ran, or a twin from a create that was cut off. */
+/**
+ * Such as a failed job's, whose successor never ran, or a twin from a create that was cut off.
+ * `appsMadeBy` would miss some: it goes by a job's checkpoint, and a cleanup removes that.
+ */
 async function appsLeftByJobs(db: Db, graph: Graph, history: History): Promise<string[]> {
   const requests = await requestsAbout(db, history.current.install.id, APP_MAKING_KINDS);
   const ids: string[] = [];

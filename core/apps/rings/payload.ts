@@ -23,6 +23,10 @@ export function payloadOf(rollout: Rollout): AppPayload {
   return appPayloadSchema.parse(rollout.payload);
 }
 
+export function isRevert(rollout: Rollout): boolean {
+  return payloadOf(rollout).type === 'revert';
+}
+
 export function deploymentOf(trackId: number): string {
   return `app:${trackId}`;
 }

@@ -1,12 +1,10 @@
-import { HOUR, later } from '../../base/clock.js';
+import { later } from '../../base/clock.js';
+import { WESTERNMOST_OFFSET } from '../../changes/calendar/wall-clock.js';
 import { type Assignment, exclusionOf } from '../../intune/assignments.js';
 import { isDelivering, openRings, type Rollout } from '../../rollouts/rollout.js';
 import { ringTimes, zoneOf } from '../../rollouts/schedule.js';
 import { exclusionsOf, type Ring } from '../../rollouts/settings.js';
 import { usesRestartTimes } from '../../rollouts/templates/verify-settings.js';
-
-/** No device's clock is further behind UTC. */
-const WESTERNMOST_OFFSET = 12 * HOUR;
 
 export interface NamedAssignment {
   name: string;

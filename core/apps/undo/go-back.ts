@@ -9,9 +9,9 @@ import type { Tx } from '../../store/store.js';
 import { goingBack } from '../desired/events.js';
 import { changeRecord, makeCurrent } from '../desired/history.js';
 import type { PublishedApp } from '../published-apps.js';
+import { isLater } from '../published-apps.js';
 import { removedAt, retentionRecord } from '../retention/record.js';
-import { deploymentOf, payloadOf } from '../rings/payload.js';
-import { isLater } from './rollback-plan.js';
+import { deploymentOf, isRevert, payloadOf } from '../rings/payload.js';
 
 /** Makes an earlier version the one that new installs get. Gives the rollout that it halted. */
 export async function goBackTo(
@@ -46,7 +46,7 @@ export async function stopLaterThan(
   let halted: Rollout | undefined;
   for (const rollout of await rolloutsIn(tx.db, deployment)) {
     // A revert to this very version is the cure, and goes on.
-    const isUnderWay = isUnfinished(rollout) && payloadOf(rollout).type !== 'revert';
+    const isUnderWay = isUnfinished(rollout) && !isRevert(rollout);
     if (halted || !(isUnderWay || isBad(rollout)) || !(await canStop(tx, engine, rollout)))
       continue;
     await stop(tx, engine, rollout, 'halted', actor);

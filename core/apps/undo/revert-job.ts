@@ -18,18 +18,12 @@ import { cleanUpApps } from '../clean-up.js';
 import { getManagedApp } from '../managed-apps.js';
 import { verifyAppFree } from '../one-at-a-time.js';
 import { getApp } from '../published-apps.js';
-import { type AppPayload, deploymentOf } from '../rings/payload.js';
+import { type AppPayload, deploymentOf, isRevert } from '../rings/payload.js';
 import { startAppRollout } from '../rings/start.js';
 import { closeOffer } from '../updates/offers.js';
 import { uploadApp, writerFor } from '../upload-app.js';
 import { goBackTo } from './go-back.js';
-import {
-  coveredBy,
-  isRevert,
-  type RevertPlan,
-  redraftRevert,
-  revertPlanSchema,
-} from './revert-plan.js';
+import { coveredBy, type RevertPlan, redraftRevert, revertPlanSchema } from './revert-plan.js';
 import { versionsAfter } from './revert-target.js';
 
 export function revertKind(engine: Engine): ChangeKind {

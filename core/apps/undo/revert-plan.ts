@@ -16,7 +16,7 @@ import { installPlanSchema } from '../install-plan.js';
 import { getManagedApp } from '../managed-apps.js';
 import { optionChangesOf, optionUses } from '../option-changes.js';
 import { getApp, type PublishedApp } from '../published-apps.js';
-import { deploymentOf, payloadOf, versionRefSchema } from '../rings/payload.js';
+import { deploymentOf, isRevert, payloadOf, versionRefSchema } from '../rings/payload.js';
 import { offersOf } from '../updates/offers.js';
 import { revertRings } from './revert-rings.js';
 import { routesOf } from './revert-routes.js';
@@ -137,10 +137,6 @@ export async function redraftRevert(core: Core, stored: RevertPlan): Promise<Rev
   const stopsNoMore = fresh.plan.stops?.every((one) => stops.some(({ id }) => id === one.id));
   const plan = { ...fresh.plan, sentSince: sent.map(({ version }) => version) };
   return { ...fresh, plan: stopsNoMore ? { ...plan, stops } : plan };
-}
-
-export function isRevert(rollout: Rollout): boolean {
-  return payloadOf(rollout).type === 'revert';
 }
 
 function verifyMayStop(rollout: Rollout, target: string, wanted: VersionRef[]): void {

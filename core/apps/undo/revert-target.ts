@@ -1,11 +1,12 @@
 // Which version a revert returns to, and which it takes off devices.
+
 import { Problem } from '../../base/problem.js';
 import type { Rollout } from '../../rollouts/rollout.js';
 import { rolloutsIn } from '../../rollouts/rollouts.js';
 import type { Db } from '../../store/schema.js';
 import { compareVersions } from '../../winget/version.js';
 import { getManagedApp, type ManagedApp } from '../managed-apps.js';
-import { getApp, type PublishedApp, versionsOf } from '../published-apps.js';
+import { getApp, type PublishedApp, versionAmong, versionsOf } from '../published-apps.js';
 import { verifyNotRemoved } from '../retention/record.js';
 import { deploymentOf, payloadOf } from '../rings/payload.js';
 
@@ -24,9 +25,7 @@ export async function chooseTarget(
   const wanted = choice.to ?? (await versionBefore(db, managed, choice.rollout));
   const [highest] = await versionsAfter(db, trackId, wanted);
   const versions = await versionsOf(db, trackId);
-  const target =
-    versions.find(({ install }) => install.version === wanted) ??
-    versions.find(({ install }) => compareVersions(install.version, wanted) === 0);
+  const target = versionAmong(versions, wanted);
   if (target) await verifyNotRemoved(db, target);
   if (target && highest) return target;
   if (target && !choice.to) throw nothingToRevert(managed);

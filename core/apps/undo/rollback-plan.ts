@@ -4,7 +4,6 @@ import { findApp } from '../../intune/win32-apps.js';
 import type { Engine } from '../../rollouts/engine.js';
 import { isStopped } from '../../rollouts/rollout.js';
 import { findRollout } from '../../rollouts/rollouts.js';
-import { compareVersions } from '../../winget/version.js';
 import { verifyHasInstaller } from '../adopt/no-installer.js';
 import {
   enrollmentPagesPlanSchema,
@@ -14,7 +13,7 @@ import {
 import { installPlanSchema } from '../install-plan.js';
 import type { ManagedApp } from '../managed-apps.js';
 import { isPatchOnly } from '../patch/patch-only.js';
-import { getApp, type PublishedApp, versionsOf } from '../published-apps.js';
+import { getApp, isLater, type PublishedApp, versionsOf } from '../published-apps.js';
 import { verifyNotRemoved } from '../retention/record.js';
 import { versionRefSchema } from '../rings/payload.js';
 
@@ -79,8 +78,4 @@ export async function draftRollback(
     plan,
     facts,
   };
-}
-
-export function isLater({ version }: { version: string }, than: PublishedApp): boolean {
-  return compareVersions(version, than.install.version) > 0;
 }

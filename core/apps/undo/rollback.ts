@@ -10,13 +10,12 @@ import { newestIn } from '../../rollouts/rollouts.js';
 import type { Actor } from '../../store/audit.js';
 import type { Db } from '../../store/schema.js';
 import type { Tx } from '../../store/store.js';
-import { compareVersions } from '../../winget/version.js';
 import { getManagedApp, type ManagedApp } from '../managed-apps.js';
-import { getApp, type PublishedApp, versionsOf } from '../published-apps.js';
+import { getApp, isLater, type PublishedApp, versionAmong, versionsOf } from '../published-apps.js';
 import { verifyNotRemoved } from '../retention/record.js';
 import { deploymentOf, payloadOf } from '../rings/payload.js';
 import { stopLaterThan } from './go-back.js';
-import { draftRollback, isLater } from './rollback-plan.js';
+import { draftRollback } from './rollback-plan.js';
 
 export interface Rollback {
   trackId: number;
@@ -66,9 +65,6 @@ async function chooseTarget(
 ): Promise<PublishedApp | undefined> {
   const versions = await versionsOf(db, managed.id);
   const current = await getApp(db, managed.currentId);
-  const find = (version: string): PublishedApp | undefined =>
-    versions.find(({ install }) => install.version === version) ??
-    versions.find(({ install }) => compareVersions(install.version, version) === 0);
   const earlier = versions.filter((app) => !isLater(app.install, current));
   const newest = await newestIn(db, deploymentOf(managed.id));
   const sent = newest && payloadOf(newest);
@@ -76,7 +72,7 @@ async function chooseTarget(
     // The current version can be named, to make its app again, but not while it is rolling out.
     const isRolling = newest && isUnfinished(newest) && sent?.type !== 'revert';
     const choices = earlier.filter((app) => !isRolling || isLater(current.install, app));
-    const target = find(named);
+    const target = versionAmong(versions, named);
     if (target && choices.includes(target)) return target;
     throw new Problem(
       'unknown-version',
@@ -87,7 +83,7 @@ async function chooseTarget(
     );
   }
   if (sent?.type !== 'revert' && sent?.from && sent.to.requestId === current.requestId)
-    return find(sent.from.version);
+    return versionAmong(versions, sent.from.version);
   const isRolledBack = versions.some((app) => isLater(app.install, current));
-  return isRolledBack ? find(current.install.version) : earlier[1];
+  return isRolledBack ? versionAmong(versions, current.install.version) : earlier[1];
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { digestOf } from '../../base/digest.js';
 import { Problem } from '../../base/problem.js';
+import { isSameName } from '../../base/same-name.js';
 import { type Draft, Unplannable } from '../../changes/approvals/change.js';
 import type { Core } from '../../changes/core.js';
 import { describeAssignments } from '../../intune/assignment-names.js';
@@ -13,7 +14,7 @@ import type { Manifest } from '../../winget/manifest.js';
 import { compareVersions, majorOf } from '../../winget/version.js';
 import { adoptionDoubts } from '../adopt/first-update.js';
 import { planDependencies } from '../dependencies/plan-dependencies.js';
-import { type Dependencies, dependenciesSchema, isSameId } from '../dependencies/schema.js';
+import { type Dependencies, dependenciesSchema } from '../dependencies/schema.js';
 import { madeGroupFactSchema, madeGroupsAmong } from '../deployment-group.js';
 import { inheritanceOf, portalEditSchema } from '../desired/inheritance.js';
 import { verifyDetectsUpdate } from '../detect/across-versions.js';
@@ -310,7 +311,7 @@ function dependencyDifferences(
       .join(', ') || 'none';
   const [before, after] = [spell(last), spell(next)];
   const added = next.dependencies.filter(
-    ({ id }) => !last.dependencies.some((other) => isSameId(other.id, id)),
+    ({ id }) => !last.dependencies.some((other) => isSameName(other.id, id)),
   );
   const publishes = (planned?.publishes.length ?? 0) > 0;
   if (before === after && !publishes) return [];

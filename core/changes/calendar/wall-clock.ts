@@ -1,7 +1,11 @@
 // Days and times as a zone's clocks show them. A reading is carried as the same digits in UTC.
 // Luxon, because a Node 26 that is built with a shared ICU, as conda-forge's is, has no `Temporal`.
+
 import { DateTime } from 'luxon';
-import { DAY, later } from '../../base/clock.js';
+import { DAY, HOUR, later } from '../../base/clock.js';
+
+/** No device's clock is further behind UTC. */
+export const WESTERNMOST_OFFSET = 12 * HOUR;
 
 export function readingAt(moment: Date, zone: string): Date {
   return DateTime.fromJSDate(moment, { zone }).setZone('utc', { keepLocalTime: true }).toJSDate();

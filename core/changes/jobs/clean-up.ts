@@ -1,8 +1,9 @@
 // Removes what cancelled jobs left, and keeps trying through outages and restarts.
+
 import { z } from 'zod';
 import { backoff } from '../../base/backoff.js';
 import { HOUR, later, MINUTE } from '../../base/clock.js';
-import { type Explanation, explain, Problem } from '../../base/problem.js';
+import { type Explanation, explain, logLevelOf } from '../../base/problem.js';
 import { dropHeldWrites, forgetOutcomes } from '../../intune/admin-approval/held-writes.js';
 import { DENIED, HELD } from '../../intune/admin-approval/problems.js';
 import { audit, RINGWARDEN } from '../../store/audit.js';
@@ -88,8 +89,8 @@ export class CleanUps {
     } catch (error) {
       if (lease.signal.aborted || error instanceof Interruption) throw error;
       const why = explain(error);
-      const level = error instanceof Problem ? 'warn' : 'error';
-      if (why.code !== HELD) log[level]({ err: error, job: job.id }, 'Could not clean up a job');
+      if (why.code !== HELD)
+        log[logLevelOf(error)]({ err: error, job: job.id }, 'Could not clean up a job');
       await store.write((tx) =>
         why.code === DENIED
           ? finish(tx, job, { ...turn, isSecondLook: true }, [why.cause])

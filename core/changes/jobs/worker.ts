@@ -2,7 +2,7 @@ import { mkdir, rm } from 'node:fs/promises';
 import type { Logger } from 'pino';
 import type { Clock } from '../../base/clock.js';
 import { digestOf } from '../../base/digest.js';
-import { explain, Problem } from '../../base/problem.js';
+import { explain, logLevelOf, Problem } from '../../base/problem.js';
 import { dropHeldWrites, forgetOutcomes } from '../../intune/admin-approval/held-writes.js';
 import { HeldForApproval } from '../../intune/admin-approval/problems.js';
 import { audit, RINGWARDEN } from '../../store/audit.js';
@@ -76,7 +76,7 @@ export class Worker {
       // A shutdown is no fault of the job's, so the attempt does not count.
       if (lease.signal.aborted)
         return await store.write((tx) => updateJob(tx, job.id, { attempts }));
-      log[error instanceof Problem ? 'warn' : 'error']({ err: error, job: job.id }, 'Job failed');
+      log[logLevelOf(error)]({ err: error, job: job.id }, 'Job failed');
       const failure = explain(error);
       // If the disk is full, this frees the room needed to record the failure.
       await rm(workFolder, { recursive: true, force: true });

@@ -1,8 +1,16 @@
 // What is on its way to devices for one app or remediation: waiting requests, jobs and rollouts.
+
 import { z } from 'zod';
-import { type AppName, listManagedApps, type ManagedApp } from '../../apps/managed-apps.js';
+import {
+  type AppName,
+  fitsVariant,
+  listManagedApps,
+  type ManagedApp,
+  variantOf,
+} from '../../apps/managed-apps.js';
 import { deploymentOf as appDeployment } from '../../apps/rings/payload.js';
 import { HOUR, later } from '../../base/clock.js';
+import { isSameName } from '../../base/same-name.js';
 import {
   type ChangeRequest,
   openRequests,
@@ -76,11 +84,8 @@ export function flightKey(request: ChangeRequest): string {
   return install ? variantKey(request.subject, install) : remediationDeployment(request.subject);
 }
 
-export function variantKey(
-  packageId: string,
-  { architecture, locale, scope }: Omit<Install, 'name' | 'version'>,
-): string {
-  return [packageId, architecture, locale, scope].join('|').toLowerCase();
+export function variantKey(packageId: string, variant: Omit<Install, 'name' | 'version'>): string {
+  return variantOf({ ...variant, id: packageId });
 }
 
 export async function unsentOf(db: Db, request: ChangeRequest): Promise<Unsent> {
@@ -95,10 +100,6 @@ export function workOf(rollout: Rollout): Work {
 
 /** One for each variant and remediation that has the name. There is none for an unknown name. */
 export async function flightsNamed(db: Db, now: string, name: AppName): Promise<Flight[]> {
-  const same = (a: string, b: string | undefined): boolean =>
-    b === undefined || a.toLowerCase() === b.toLowerCase();
-  const isVariant = ({ architecture, locale, scope }: Omit<Install, 'name' | 'version'>): boolean =>
-    same(architecture, name.arch) && same(locale, name.locale) && same(scope, name.scope);
   const open = (await openRequests(db)).filter(({ kind }) => SENDING_KINDS.includes(kind));
   const managedApps = await listManagedApps(db);
   const remediation = await newestIn(db, remediationDeployment(name.app));
@@ -106,8 +107,8 @@ export async function flightsNamed(db: Db, now: string, name: AppName): Promise<
     ...managedApps.map((managed) => ({ id: managed.packageId, label: managed.name })),
     ...open.map((request) => ({ id: request.subject, label: installOf(request)?.name ?? '' })),
   ];
-  const byId = known.filter(({ id }) => same(id, name.app));
-  const named = byId.length > 0 ? byId : known.filter(({ label }) => same(label, name.app));
+  const byId = known.filter(({ id }) => isSameName(id, name.app));
+  const named = byId.length > 0 ? byId : known.filter(({ label }) => isSameName(label, name.app));
   const subjects = new Set([...named.map(({ id }) => id), remediation?.subject ?? name.app]);
 
   const requests = open.filter(({ subject }) => subjects.has(subject));
@@ -117,12 +118,12 @@ export async function flightsNamed(db: Db, now: string, name: AppName): Promise<
   }
   const managedByKey = new Map(
     managedApps
-      .filter((managed) => subjects.has(managed.packageId) && isVariant(managed))
+      .filter((managed) => subjects.has(managed.packageId) && fitsVariant(managed, name))
       .map((managed) => [variantKey(managed.packageId, managed), managed]),
   );
   const fitting = requests.filter((request) => {
     const install = installOf(request);
-    return !install || isVariant(install);
+    return !install || fitsVariant(install, name);
   });
   const keys = [...managedByKey.keys(), ...fitting.map(flightKey), remediation?.deployment ?? []];
   const flights: Flight[] = [];

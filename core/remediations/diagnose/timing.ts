@@ -1,9 +1,11 @@
 // Whether it should have run by now, and whether Intune should have heard.
+
 import { z } from 'zod';
 import { DAY, HOUR } from '../../base/clock.js';
+import { WESTERNMOST_OFFSET } from '../../changes/calendar/wall-clock.js';
 import type { ScriptAssignment } from '../../intune/script-assignments.js';
 import type { DeviceResult } from '../report/device-result.js';
-import { POLICY_HOURS, WESTERNMOST_OFFSET } from '../schedule.js';
+import { POLICY_HOURS } from '../schedule.js';
 import { type Check, checksOn, span } from './check.js';
 
 const POLICY_DELAY = POLICY_HOURS * HOUR;

@@ -1,9 +1,10 @@
 // Fitting rings to a schedule, so that each runs one full schedule before it advances.
+
 import { DAY, HOUR, later } from '../../base/clock.js';
-import { daysLater, readingAt } from '../../changes/calendar/wall-clock.js';
+import { daysLater, readingAt, WESTERNMOST_OFFSET } from '../../changes/calendar/wall-clock.js';
 import { type RolloutSettings, ringSchema } from '../../rollouts/settings.js';
 import type { RemediationPlan } from '../plan.js';
-import { POLICY_HOURS, periodHours, type Schedule, WESTERNMOST_OFFSET } from '../schedule.js';
+import { POLICY_HOURS, periodHours, type Schedule } from '../schedule.js';
 
 /** Also drops the ring settings that only apps have. */
 export function fitToSchedule(settings: RolloutSettings, schedule: Schedule): RolloutSettings {

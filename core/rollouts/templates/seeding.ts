@@ -1,9 +1,10 @@
 // Applies the configuration file's templates. Each definition is applied once, so that what people
 // change or delete in chat survives a restart.
+
 import { z } from 'zod';
 import { backoff } from '../../base/backoff.js';
 import { later, MINUTE } from '../../base/clock.js';
-import { explain, Problem } from '../../base/problem.js';
+import { explain, logLevelOf } from '../../base/problem.js';
 import type { Core } from '../../changes/core.js';
 import { RINGWARDEN } from '../../store/audit.js';
 import { Interruption } from '../../store/database.js';
@@ -88,7 +89,7 @@ async function applyEntries(
       const { cause, remedy } = explain(error);
       failures.push({ entry: entry.name, cause, remedy });
       if (logged.some((each) => each.entry === entry.name && each.cause === cause)) continue;
-      log[error instanceof Problem ? 'warn' : 'error'](
+      log[logLevelOf(error)](
         { err: error, entry: entry.name },
         'Could not apply a template setting from the configuration; will try again',
       );

@@ -2,13 +2,14 @@
 
 import { z } from 'zod';
 import { parseYaml } from '../../base/bounded-yaml.js';
+import { sha256Of } from '../../base/digest.js';
 import { Problem } from '../../base/problem.js';
 import { decodeText } from '../../base/text-decoding.js';
 import { findVersion } from '../find-version.js';
 import type { Manifest } from '../manifest.js';
 import { parseManifest } from '../parse-manifest.js';
 import { urlPath } from '../remote/parts.js';
-import { type SourceCache, sha256 } from '../remote/source-cache.js';
+import type { SourceCache } from '../remote/source-cache.js';
 import { MEGABYTE, type SourceHttp } from '../remote/source-http.js';
 import { newestFirst } from '../version.js';
 import { verifyDescribes } from '../version-folder.js';
@@ -59,7 +60,7 @@ export class HashChain {
       throw brokenLink(`The path of its ${what} leads outside the source.`);
     }
     const cached = await this.cache.read(link.sha256);
-    if (cached && sha256(cached) === link.sha256) return cached;
+    if (cached && sha256Of(cached) === link.sha256) return cached;
 
     const { status, bytes } = await this.http.get(`${this.url}/${urlPath(link.path)}`, {
       limit: LARGEST_FILE,
@@ -67,7 +68,7 @@ export class HashChain {
       attempts,
     });
     if (status === 404) throw brokenLink(`Its ${what} is missing from the source.`);
-    const actual = sha256(bytes);
+    const actual = sha256Of(bytes);
     if (actual !== link.sha256) {
       throw brokenLink(`Its ${what} should have SHA-256 ${link.sha256}, but has ${actual}.`);
     }

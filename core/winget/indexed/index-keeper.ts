@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { HOUR, MINUTE, SECOND } from '../../base/clock.js';
+import { sha256Of } from '../../base/digest.js';
 import { explain, Problem } from '../../base/problem.js';
 import { within } from '../../base/timeout.js';
 import type { Trust } from '../msix/trust.js';
 import { type RemoteParts, utcMinute } from '../remote/parts.js';
-import { sha256 } from '../remote/source-cache.js';
 import { MEGABYTE, type Reply, type SourceHttp } from '../remote/source-http.js';
 import { compareVersions } from '../version.js';
 import { openIndex, type PackageIndex } from './open-index.js';
@@ -148,7 +148,7 @@ export class IndexKeeper {
       file = 'source.msix';
       reply = await this.http.get(`${url}/${file}`, DOWNLOAD);
     }
-    const digest = sha256(reply.bytes);
+    const digest = sha256Of(reply.bytes);
     const index =
       this.held?.receipt.sha256 === digest
         ? this.held.index

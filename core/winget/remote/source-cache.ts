@@ -1,14 +1,11 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { z } from 'zod';
 import { DAY } from '../../base/clock.js';
+import { sha256Of } from '../../base/digest.js';
 
 const UNUSED_LIFETIME = 30 * DAY;
-
-export function sha256(bytes: Uint8Array | string): string {
-  return createHash('sha256').update(bytes).digest('hex');
-}
 
 /** What one source has sent, on disk. Names are ours or hex digests, never outside text. */
 export class SourceCache {
@@ -20,7 +17,7 @@ export class SourceCache {
 
   /** Whatever `root` holds for any other source is removed. */
   static async open(root: string, source: object): Promise<SourceCache> {
-    const own = sha256(JSON.stringify(source)).slice(0, 16);
+    const own = sha256Of(JSON.stringify(source)).slice(0, 16);
     await mkdir(join(root, own), { recursive: true, mode: 0o700 });
     for (const name of await readdir(root)) {
       if (name !== own) await rm(join(root, name), { recursive: true, force: true });

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256Of } from '../../../base/digest.js';
 import { badParameter, text } from '../parameters.js';
 import type { ParameterValues } from '../recipe.js';
 
@@ -46,7 +46,7 @@ export function readLogo(values: ParameterValues): { sha256: string; base64: str
   if (!IMAGE_START.test(image.toString('hex', 0, 4))) {
     throw badParameter('logo-base64 is not a PNG, JPEG, GIF or BMP.', 'Encode one of those.');
   }
-  const sha256 = createHash('sha256').update(image).digest('hex').toUpperCase();
+  const sha256 = sha256Of(image).toUpperCase();
   if (given && given !== sha256) {
     throw badParameter(
       `logo-base64 has the hash ${sha256}, not ${given}.`,

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256Of } from '../../../base/digest.js';
 import { quote, quoteList } from '../../../powershell/quote.js';
 import {
   anyText,
@@ -171,7 +171,7 @@ function enforced({ key, name, type, data }: Value): Enforced {
   }
   const path = [forUser ? 'HKCU:' : 'HKLM:', ...steps].join('\\');
   // The same for every version that enforces this value, so that undo finds the first old one.
-  const memory = createHash('sha256').update(`${path}\0${name}`.toLowerCase()).digest('hex');
+  const memory = sha256Of(`${path}\0${name}`.toLowerCase());
   return {
     name,
     path,
