@@ -7,7 +7,7 @@ import { assignKind } from '../../core/apps/assigning/assign.js';
 import { verificationKind } from '../../core/apps/catalogue-verification.js';
 import { patchKind } from '../../core/apps/patch/patch-job.js';
 import { detailsKind } from '../../core/apps/portal/portal-details.js';
-import { publishKind } from '../../core/apps/publish-job.js';
+import { publishKind } from '../../core/apps/publishing/publish-job.js';
 import { retireKind } from '../../core/apps/retiring/retire.js';
 import { revertKind } from '../../core/apps/undo/revert-job.js';
 import { rollbackKind } from '../../core/apps/undo/rollback-job.js';

@@ -10,7 +10,7 @@ import type { Rollout } from '../../core/rollouts/rollout.js';
 import type { Db } from '../../core/store/schema.js';
 import type { Tx } from '../../core/store/store.js';
 import type { Call, OptionSpec } from './command.js';
-import { numberIn } from './words.js';
+import { numberIn } from './parsing/words.js';
 
 export const ALERT_OPTION: Record<string, OptionSpec> = {
   alert: { value: 'id', help: 'The alert whose button was pressed.', hidden: true },

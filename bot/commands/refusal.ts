@@ -12,7 +12,7 @@ import { AmbiguousGroup } from '../../core/intune/directory.js';
 import { UnknownPackage } from '../../core/winget/catalogue.js';
 import type { Command, Invocation } from './command.js';
 import { withGroupChosen } from './group-choice.js';
-import { parseTyped, Unparsed } from './parse.js';
+import { parseTyped, Unparsed } from './parsing/parse.js';
 
 const MOST_CANDIDATES = 8;
 /** Slack's buttons hold 2,000 characters. */

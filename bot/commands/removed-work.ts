@@ -4,7 +4,7 @@ import { removedCard } from '../../cards/views/cleanup.js';
 import { Problem } from '../../core/base/problem.js';
 import { findRemoval } from '../../core/overview/activity/removals.js';
 import type { Answer, Call, Command, Services } from './command.js';
-import { numberIn } from './words.js';
+import { numberIn } from './parsing/words.js';
 
 const NOT_FOUND = /^unknown-(request|job|rollout|entry)$/;
 /** These would act on what is left of a published version's request, as if that were the work. */

@@ -37,11 +37,11 @@ import { isDenied } from '../../core/rollouts/sync-failures.js';
 import { openCards } from '../../core/store/outbox.js';
 import type { Db } from '../../core/store/schema.js';
 import type { Tx } from '../../core/store/store.js';
-import { appName } from './app-naming.js';
 import type { Answer, Call, Services } from './command.js';
-import { rolloutNamed } from './rollout-naming.js';
+import { appName } from './naming/app-naming.js';
+import { rolloutNamed } from './naming/rollout-naming.js';
+import { numberIn } from './parsing/words.js';
 import { namingVariant } from './topics/variants.js';
-import { numberIn } from './words.js';
 
 interface Choice {
   flight: Flight;

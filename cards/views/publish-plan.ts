@@ -1,5 +1,5 @@
 import type { InstallPlan } from '../../core/apps/install-plan.js';
-import type { PublishFacts, PublishPlan } from '../../core/apps/publish-plan.js';
+import type { PublishFacts, PublishPlan } from '../../core/apps/publishing/publish-plan.js';
 import { type Block, facts, warning } from '../card.js';
 import { listed, oneLine } from '../wording.js';
 import { dependencyBlocks, dependencySummary } from './dependencies.js';

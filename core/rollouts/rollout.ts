@@ -94,7 +94,7 @@ export const appliedSchema = z.object({
       count: z.number(),
       retryAt: z.string(),
       revision: z.number(),
-      /** The kinds of setback that on-call has been told of. */
+      /** The kinds of failure that on-call has been told of. */
       alerted: z.array(z.string()).default(['failure']),
     })
     .optional(),

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseTyped } from '../../bot/commands/parse.js';
+import { parseTyped } from '../../bot/commands/parsing/parse.js';
 import { COMMANDS } from '../../bot/commands/table.js';
 
 const DEPLOY = 'remediation deploy storage-cleanup';

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { describeCommand } from '../../bot/commands/handlers/general.js';
-import { parseTyped } from '../../bot/commands/parse.js';
+import { parseTyped } from '../../bot/commands/parsing/parse.js';
 import { COMMANDS } from '../../bot/commands/table.js';
 
 function section({ usage, summary, who, example, options }) {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { planDependencies } from '../../core/apps/dependencies/plan-dependencies.js';
 import { planInstall } from '../../core/apps/install/plan-install.js';
-import { replanInstall } from '../../core/apps/publish-plan.js';
+import { replanInstall } from '../../core/apps/publishing/publish-plan.js';
 import { databaseUnavailable } from '../../core/store/database.js';
 import { manifestOf } from '../winget/fixtures.js';
 

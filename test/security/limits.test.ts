@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { parseClicked } from '../../bot/commands/parse.js';
+import { parseClicked } from '../../bot/commands/parsing/parse.js';
 import { NEVER_LIMITED, RateLimit } from '../../bot/commands/rate-limit.js';
 import { COMMANDS } from '../../bot/commands/table.js';
 import { LIMITS, sizeText } from '../../core/base/limits.js';

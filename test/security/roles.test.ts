@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { parseConfig } from '../../bot/cli/config.js';
 import { openNetwork, teamsTokens } from '../../bot/cli/credentials.js';
-import { parseTyped } from '../../bot/commands/parse.js';
+import { parseTyped } from '../../bot/commands/parsing/parse.js';
 import { COMMANDS } from '../../bot/commands/table.js';
 import { cardToSlackMessage } from '../../cards/slack/surfaces.js';
 import { cardToAdaptiveCard } from '../../cards/teams/adaptive-card.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { parseTyped } from '../../bot/commands/parse.js';
-import { SYNONYMS } from '../../bot/commands/phrases.js';
+import { parseTyped } from '../../bot/commands/parsing/parse.js';
+import { SYNONYMS } from '../../bot/commands/parsing/phrases.js';
 import { COMMANDS } from '../../bot/commands/table.js';
 import { PLATFORMS } from '../support/story.js';
 import { startRings } from './rollouts-support.js';

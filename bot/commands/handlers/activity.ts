@@ -6,9 +6,9 @@ import { activityPage, finishedIds } from '../../../core/overview/activity/activ
 import { dismissEntries, restoreEntries } from '../../../core/overview/activity/dismissals.js';
 import { readEntries } from '../../../core/overview/activity/entries.js';
 import { openCards } from '../../../core/store/outbox.js';
-import { ACTIVITY_OPTIONS, activityChoices, activityFilter } from '../activity-filters.js';
 import type { Answer, Call, Command, OptionSpec, Services } from '../command.js';
-import { pageAskedFor } from '../paging.js';
+import { ACTIVITY_OPTIONS, activityChoices, activityFilter } from '../options/activity-filters.js';
+import { pageAskedFor } from '../options/paging.js';
 import { namingVariants } from '../topics/variants.js';
 
 const PAGE_SIZE = 25;

@@ -7,8 +7,8 @@ import { Problem } from '../../../core/base/problem.js';
 import { submitInPlace } from '../../../core/changes/approvals/replace.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 
 const PAGE_SIZE = 6;
 const CHOICES = {

@@ -15,10 +15,10 @@ import {
   alertPressed,
   deploymentAlertPressed,
 } from '../alert-buttons.js';
-import { VARIANT_OPTIONS } from '../app-naming.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { deploymentsNamed, rolloutNamed } from '../rollout-naming.js';
-import { numberIn } from '../words.js';
+import { VARIANT_OPTIONS } from '../naming/app-naming.js';
+import { deploymentsNamed, rolloutNamed } from '../naming/rollout-naming.js';
+import { numberIn } from '../parsing/words.js';
 
 export const acknowledge: Command = {
   name: 'acknowledge',

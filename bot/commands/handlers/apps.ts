@@ -5,18 +5,18 @@ import { installChoices } from '../../../core/apps/install/choices.js';
 import { planInstall } from '../../../core/apps/install/plan-install.js';
 import { isPatchOnly } from '../../../core/apps/patch/patch-only.js';
 import { appsPage } from '../../../core/apps/published-apps.js';
-import { requestPublish } from '../../../core/apps/request-publish.js';
+import { requestPublish } from '../../../core/apps/publishing/request-publish.js';
 import { removedAt, retentionRecord } from '../../../core/apps/retention/record.js';
 import { Problem } from '../../../core/base/problem.js';
 import { portalLink } from '../../../core/intune/win32-apps.js';
 import type { Manifest } from '../../../core/winget/manifest.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { INSTALL_OPTIONS, readInstallOptions } from '../install-options.js';
-import { OWN_INSTALLER_OPTIONS, readOwnInstaller } from '../own-installer-options.js';
-import { loadPage, PAGE_OPTION } from '../paging.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
-import { verifySearchLength } from '../search-words.js';
+import { INSTALL_OPTIONS, readInstallOptions } from '../options/install-options.js';
+import { OWN_INSTALLER_OPTIONS, readOwnInstaller } from '../options/own-installer-options.js';
+import { loadPage, PAGE_OPTION } from '../options/paging.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
+import { verifySearchLength } from '../options/search-words.js';
 
 const VERSION_OPTION = { value: 'version', help: 'A version other than the latest.' };
 

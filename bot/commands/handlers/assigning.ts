@@ -9,10 +9,10 @@ import { resolveAudience } from '../../../core/intune/audiences.js';
 import type { Filter } from '../../../core/rollouts/settings.js';
 import { blankRing, changeRing } from '../../../core/rollouts/templates/change-ring.js';
 import type { Db } from '../../../core/store/schema.js';
-import { appName, VARIANT_OPTIONS } from '../app-naming.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, OptionSpec, Services } from '../command.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { appName, VARIANT_OPTIONS } from '../naming/app-naming.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 
 const COMMON_OPTIONS = { ...VARIANT_OPTIONS, ...PURPOSE_OPTIONS };
 

@@ -8,8 +8,8 @@ import { startOf } from '../../../core/overview/period.js';
 import { audit } from '../../../core/store/audit.js';
 import { readEnd } from '../../../core/store/audit-chain.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { filterText, PERIOD_OPTION, takePeriod } from '../history-filters.js';
-import { loadPage, PAGE_OPTION } from '../paging.js';
+import { filterText, PERIOD_OPTION, takePeriod } from '../options/history-filters.js';
+import { loadPage, PAGE_OPTION } from '../options/paging.js';
 
 export const auditLog: Command = {
   name: 'audit',

@@ -13,10 +13,10 @@ import { type ChangeRequest, getRequest } from '../../../core/changes/approvals/
 import { openCards } from '../../../core/store/outbox.js';
 import type { Db } from '../../../core/store/schema.js';
 import type { Answer, Call, Command, OptionSpec, Services } from '../command.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
+import { numberIn } from '../parsing/words.js';
 import { drawBatch, memberOf } from '../topics/batch.js';
 import { namingVariants } from '../topics/variants.js';
-import { numberIn } from '../words.js';
 
 const SEVERAL = /^\d+(?:(?:[-–]|, ?)\d+)+$/;
 

@@ -23,11 +23,11 @@ import { revisionOf, verifyRevision } from '../../../core/rollouts/templates/cha
 import { defaultTemplate, listTemplates } from '../../../core/rollouts/templates/templates.js';
 import { readChoice } from '../../../core/rollouts/templates/values.js';
 import type { AutoDeploy, Db } from '../../../core/store/schema.js';
-import { appName, VARIANT_OPTIONS } from '../app-naming.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { HANDLING_OPTIONS, readOptionChanges } from '../install-options.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { appName, VARIANT_OPTIONS } from '../naming/app-naming.js';
+import { HANDLING_OPTIONS, readOptionChanges } from '../options/install-options.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 import { PORTAL_OPTIONS, portalChange } from './configure-portal.js';
 import { changeStyle, editedSettings } from './configure-style.js';
 import { VERSION_OPTIONS, versionChange, versionSettings } from './configure-versions.js';

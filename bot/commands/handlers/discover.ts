@@ -12,8 +12,8 @@ import { askForReading } from '../../../core/apps/inventory/snapshot.js';
 import { later, MINUTE } from '../../../core/base/clock.js';
 import { Problem } from '../../../core/base/problem.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { PAGE_OPTION, pageAskedFor } from '../paging.js';
-import { verifySearchLength } from '../search-words.js';
+import { PAGE_OPTION, pageAskedFor } from '../options/paging.js';
+import { verifySearchLength } from '../options/search-words.js';
 import { discoveryPage } from '../topics/inventory.js';
 
 /** Exports share one rate limit with the health checks. */

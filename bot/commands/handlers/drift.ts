@@ -16,12 +16,12 @@ import { isDenied } from '../../../core/rollouts/sync-failures.js';
 import { openCards } from '../../../core/store/outbox.js';
 import type { Db } from '../../../core/store/schema.js';
 import { ALERT_OPTION, deploymentAlertPressed } from '../alert-buttons.js';
-import { VARIANT_OPTIONS } from '../app-naming.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
-import { deploymentsNamed } from '../rollout-naming.js';
+import { VARIANT_OPTIONS } from '../naming/app-naming.js';
+import { deploymentsNamed } from '../naming/rollout-naming.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 import { namingItsVariant } from '../topics/alert.js';
 
 const RESOLVING = {

@@ -5,8 +5,8 @@ import { describeDays, parseDays } from '../../../core/changes/calendar/days.js'
 import { addFreeze, LONGEST_NAME, requestLift } from '../../../core/overview/calendar-changes.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 
 export const freezeList: Command = {
   name: 'freeze list',

@@ -15,8 +15,8 @@ import {
   usageOf,
   whoMay,
 } from '../command.js';
-import { findCommand } from '../parse.js';
-import { withOwnName } from '../phrases.js';
+import { findCommand } from '../parsing/parse.js';
+import { withOwnName } from '../parsing/phrases.js';
 import { attentionNamingVariants } from '../topics/variants.js';
 
 export function describeCommand(command: Command): CommandHelp {

@@ -2,11 +2,11 @@ import { draftPatch } from '../../../core/apps/patch/patch-plan.js';
 import { Problem } from '../../../core/base/problem.js';
 import { requestBatch } from '../../../core/changes/approvals/batches.js';
 import { getTemplate } from '../../../core/rollouts/templates/templates.js';
-import { looksLikeId } from '../app-naming.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { INSTALL_OPTIONS, readInstallOptions } from '../install-options.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { looksLikeId } from '../naming/app-naming.js';
+import { INSTALL_OPTIONS, readInstallOptions } from '../options/install-options.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 
 /** Each is planned from its manifests while someone waits. */
 const MOST_PACKAGES = 50;

@@ -2,7 +2,7 @@ import { submitInPlace } from '../../../core/changes/approvals/replace.js';
 import { draftAdoption } from '../../../core/remediations/existing/adopt.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 
 export const remediationAdopt: Command = {
   name: 'remediation adopt',

@@ -4,8 +4,8 @@ import { type DeployAsk, draftDeploy } from '../../../core/remediations/deploy/d
 import { LARGEST_FILE } from '../../../core/remediations/team-scripts.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { meaningOf } from '../option-meaning.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { meaningOf } from '../options/option-meaning.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 
 export const remediationDeploy: Command = {
   name: 'remediation deploy',

@@ -1,7 +1,7 @@
 import { diagnosisCard } from '../../../cards/views/remediation-device.js';
 import { diagnose } from '../../../core/remediations/diagnose/diagnose.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { nameAndDevice } from '../name-and-device.js';
+import { nameAndDevice } from '../naming/name-and-device.js';
 
 export const remediationDiagnose: Command = {
   name: 'remediation diagnose',

@@ -11,7 +11,7 @@ import { findScripts, scriptsIn } from '../../../core/remediations/find-scripts.
 import type { RemediationPlan } from '../../../core/remediations/plan.js';
 import { chooseVersion } from '../../../core/remediations/report/report.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { PAGE_OPTION, pageAskedFor } from '../paging.js';
+import { PAGE_OPTION, pageAskedFor } from '../options/paging.js';
 
 const ALL_FINDINGS = 'lint-findings.txt';
 

@@ -8,7 +8,7 @@ import { RECIPES } from '../../../core/remediations/recipes/index.js';
 import { teamScriptNames } from '../../../core/remediations/team-scripts.js';
 import { Interruption } from '../../../core/store/database.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
 
 export const remediationList: Command = {
   name: 'remediation list',

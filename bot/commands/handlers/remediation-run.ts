@@ -1,7 +1,7 @@
 import { runCard } from '../../../cards/views/remediation-device.js';
 import { runRemediation } from '../../../core/remediations/run/run.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { nameAndDevice } from '../name-and-device.js';
+import { nameAndDevice } from '../naming/name-and-device.js';
 
 export const remediationRun: Command = {
   name: 'remediation run',

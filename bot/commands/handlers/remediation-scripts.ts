@@ -8,10 +8,10 @@ import { Problem } from '../../../core/base/problem.js';
 import { getRequest } from '../../../core/changes/approvals/requests.js';
 import { scriptsOf } from '../../../core/remediations/plan-scripts.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { meaningOf } from '../option-meaning.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
+import { meaningOf } from '../options/option-meaning.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
+import { numberIn } from '../parsing/words.js';
 import { remediationRequest } from '../topics/remediation-request.js';
-import { numberIn } from '../words.js';
 
 export const remediationScripts: Command = {
   name: 'remediation scripts',

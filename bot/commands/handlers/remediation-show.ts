@@ -19,8 +19,8 @@ import { RECIPES } from '../../../core/remediations/recipes/index.js';
 import type { TeamScript } from '../../../core/remediations/script-set.js';
 import { audit } from '../../../core/store/audit.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { meaningOf } from '../option-meaning.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
+import { meaningOf } from '../options/option-meaning.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
 
 export const remediationShow: Command = {
   name: 'remediation show',

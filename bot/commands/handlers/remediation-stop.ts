@@ -17,9 +17,9 @@ import type { Db } from '../../../core/store/schema.js';
 import { ALERT_OPTION, isFromAlert } from '../alert-buttons.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
+import { numberIn } from '../parsing/words.js';
 import { stopBeforeRollback, stopEach } from '../stopping.js';
-import { numberIn } from '../words.js';
 
 export const remediationRollback: Command = {
   name: 'remediation rollback',

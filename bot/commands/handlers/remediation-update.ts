@@ -2,7 +2,7 @@ import { submitInPlace } from '../../../core/changes/approvals/replace.js';
 import { draftUpdate } from '../../../core/remediations/repository/update.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 
 export const remediationUpdate: Command = {
   name: 'remediation update',

@@ -5,11 +5,11 @@ import { Problem } from '../../../core/base/problem.js';
 import { submitInPlace } from '../../../core/changes/approvals/replace.js';
 import { getRollout } from '../../../core/rollouts/rollouts.js';
 import { ALERT_OPTION } from '../alert-buttons.js';
-import { appToUndo, VARIANT_OPTIONS } from '../app-naming.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
-import { numberIn } from '../words.js';
+import { appToUndo, VARIANT_OPTIONS } from '../naming/app-naming.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
+import { numberIn } from '../parsing/words.js';
 
 export const revert: Command = {
   name: 'revert',

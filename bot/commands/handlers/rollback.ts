@@ -4,10 +4,10 @@ import { haltForRollback, requestRestOfRollback } from '../../../core/apps/undo/
 import { unsentAfter } from '../../../core/overview/in-flight/stop.js';
 import { openCards } from '../../../core/store/outbox.js';
 import { ALERT_OPTION, isFromAlert } from '../alert-buttons.js';
-import { appToUndo, VARIANT_OPTIONS } from '../app-naming.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { appToUndo, VARIANT_OPTIONS } from '../naming/app-naming.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 import { leftAfterRollback, stopBeforeRollback, stopEach } from '../stopping.js';
 
 export const rollback: Command = {

@@ -9,13 +9,13 @@ import { listRollouts } from '../../../core/rollouts/rollouts.js';
 import { openCards } from '../../../core/store/outbox.js';
 import type { Tx } from '../../../core/store/store.js';
 import { ALERT_OPTION, acknowledgeOpenAlerts, alertPressed } from '../alert-buttons.js';
-import { allOption, asksForAll } from '../all-option.js';
-import { VARIANT_OPTIONS } from '../app-naming.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { loadPage, PAGE_OPTION } from '../paging.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
-import { rolloutNamed } from '../rollout-naming.js';
+import { VARIANT_OPTIONS } from '../naming/app-naming.js';
+import { rolloutNamed } from '../naming/rollout-naming.js';
+import { allOption, asksForAll } from '../options/all-option.js';
+import { loadPage, PAGE_OPTION } from '../options/paging.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 import { stopNamed } from '../stopping.js';
 import { rolloutView } from '../topics/rollout.js';
 

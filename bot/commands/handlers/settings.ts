@@ -21,7 +21,7 @@ import { defaultTemplate } from '../../../core/rollouts/templates/templates.js';
 import { isSamePlace } from '../../../core/store/outbox.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 
 const USUAL_TIME = '08:00';
 

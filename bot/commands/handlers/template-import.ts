@@ -12,7 +12,7 @@ import {
 import { blankSettings, changeSettings } from '../../../core/rollouts/templates/change-settings.js';
 import { createTemplate, verifyNameIsFree } from '../../../core/rollouts/templates/manage.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
 import { drawTemplate, TEMPLATE_AREA } from './templates.js';
 
 export const templateImport: Command = {

@@ -31,7 +31,7 @@ import {
 import { isNone } from '../../../core/rollouts/templates/values.js';
 import type { Db } from '../../../core/store/schema.js';
 import type { Answer, Call, Command, Invocation, Services } from '../command.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
 import {
   asksForForm,
   EDIT_OPTIONS,

@@ -28,14 +28,18 @@ import { Problem } from '../../../core/base/problem.js';
 import { changeSettings } from '../../../core/rollouts/templates/change-settings.js';
 import { defaultTemplate, getTemplate } from '../../../core/rollouts/templates/templates.js';
 import type { Db } from '../../../core/store/schema.js';
-import { allOption, asksForAll } from '../all-option.js';
-import { appName, appsListed, VARIANT_OPTIONS } from '../app-naming.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { DROP_FILE_OPTION, INSTALL_OPTIONS, readOptionChanges } from '../install-options.js';
-import { OWN_INSTALLER_OPTIONS, readOwnInstaller } from '../own-installer-options.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { appName, appsListed, VARIANT_OPTIONS } from '../naming/app-naming.js';
+import { allOption, asksForAll } from '../options/all-option.js';
+import {
+  DROP_FILE_OPTION,
+  INSTALL_OPTIONS,
+  readOptionChanges,
+} from '../options/install-options.js';
+import { OWN_INSTALLER_OPTIONS, readOwnInstaller } from '../options/own-installer-options.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
 
 const ONE_APP_OPTIONS = { ...INSTALL_OPTIONS, ...DROP_FILE_OPTION, ...OWN_INSTALLER_OPTIONS };
 

@@ -9,9 +9,9 @@ import { removedAt, retentionRecord } from '../../../core/apps/retention/record.
 import { offersOf } from '../../../core/apps/updates/offers.js';
 import { findApp } from '../../../core/intune/win32-apps.js';
 import { compareVersions } from '../../../core/winget/version.js';
-import { appName, VARIANT_OPTIONS } from '../app-naming.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { loadPage, PAGE_OPTION, pageOf } from '../paging.js';
+import { appName, VARIANT_OPTIONS } from '../naming/app-naming.js';
+import { loadPage, PAGE_OPTION, pageOf } from '../options/paging.js';
 
 export const versions: Command = {
   name: 'versions',

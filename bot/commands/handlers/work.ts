@@ -14,10 +14,10 @@ import { isDenied } from '../../../core/rollouts/sync-failures.js';
 import { openCards } from '../../../core/store/outbox.js';
 import { askerOf } from '../asker.js';
 import type { Answer, Call, Command, Services } from '../command.js';
-import { loadPage, PAGE_OPTION } from '../paging.js';
-import { PURPOSE_OPTIONS } from '../purpose.js';
+import { loadPage, PAGE_OPTION } from '../options/paging.js';
+import { PURPOSE_OPTIONS } from '../options/purpose.js';
+import { numberIn } from '../parsing/words.js';
 import { namingVariants } from '../topics/variants.js';
-import { numberIn } from '../words.js';
 import { approveMany, BATCH_OPTIONS, isAboutBatch, rejectMany } from './batches.js';
 
 const DIGEST_OPTION = { digest: { value: 'digest', help: 'The plan on the card.', hidden: true } };

@@ -30,8 +30,11 @@ import {
 } from '../../../core/apps/catalogue-verification.js';
 import { outcomeAfter } from '../../../core/apps/desired/outcome.js';
 import { patchFactsSchema, patchPlanSchema } from '../../../core/apps/patch/patch-plan.js';
-import { publishFactsSchema, publishPlanSchema } from '../../../core/apps/publish-plan.js';
 import { appPublishedBy } from '../../../core/apps/published-apps.js';
+import {
+  publishFactsSchema,
+  publishPlanSchema,
+} from '../../../core/apps/publishing/publish-plan.js';
 import { revertFactsSchema, revertPlanSchema } from '../../../core/apps/undo/revert-plan.js';
 import { rollbackFactsSchema, rollbackPlanSchema } from '../../../core/apps/undo/rollback-plan.js';
 import {

@@ -1,4 +1,4 @@
-import { publishPlanSchema } from '../../../core/apps/publish-plan.js';
+import { publishPlanSchema } from '../../../core/apps/publishing/publish-plan.js';
 import { getRequest, requestsReplacedBy } from '../../../core/changes/approvals/requests.js';
 import { overridePlanSchema } from '../../../core/rollouts/overrides.js';
 import { partsOf, type Topic } from '../../../core/store/outbox.js';

@@ -27,7 +27,7 @@ import {
 } from '../install-plan.js';
 import { managedAppOf } from '../managed-apps.js';
 import { planApp } from '../plan-app.js';
-import { pinned, versionClaim } from '../publish-plan.js';
+import { pinned, versionClaim } from '../publishing/publish-plan.js';
 import { differenceSchema } from '../updates/differences.js';
 import { linkCautions, toolCautions } from './cautions.js';
 import { chooseApp, SEE_CANDIDATES } from './choose-app.js';

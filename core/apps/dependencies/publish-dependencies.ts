@@ -18,7 +18,7 @@ import {
   type PublishPlan,
   publishPlanSchema,
   versionClaim,
-} from '../publish-plan.js';
+} from '../publishing/publish-plan.js';
 import { providersFor } from './link.js';
 import { providerOf, wasStopped } from './providers.js';
 import { type Dependencies, keyOf, type Need, type NewDependency, needOf } from './schema.js';

@@ -26,8 +26,8 @@ import { managedAppOf } from '../managed-apps.js';
 import { verifyAppFree } from '../one-at-a-time.js';
 import { planApp } from '../plan-app.js';
 import { withTemplate } from '../psadt/with-psadt.js';
-import { pinned, replanInstall, versionClaim } from '../publish-plan.js';
 import { getApp } from '../published-apps.js';
+import { pinned, replanInstall, versionClaim } from '../publishing/publish-plan.js';
 import { scopeCautions } from '../scope-caution.js';
 import { isPatchOnly } from './patch-only.js';
 

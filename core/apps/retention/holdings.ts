@@ -9,7 +9,7 @@ import { archiveKey } from '../archive.js';
 import { getManagedApp, type ManagedApp } from '../managed-apps.js';
 import { deploymentOf, isRevert, payloadOf } from '../rings/payload.js';
 import { offersOf } from '../updates/offers.js';
-import { changeRecord, type RevertApp, retentionRecord } from './record.js';
+import { changeRetention, type RevertApp, retentionRecord } from './record.js';
 import { type Holdings, type Surplus, surplusOf } from './surplus.js';
 
 const keySchema = z.object({ key: z.string() });
@@ -44,7 +44,7 @@ export async function rememberRevertApps(tx: Tx, rolloutIds: number[]): Promise<
     const rollout = await findRollout(tx.db, id);
     if (rollout?.kind !== 'app') continue;
     const app = await revertAppOf(tx.db, rollout);
-    await changeRecord(tx, payloadOf(rollout).trackId, ({ revertApps }) => {
+    await changeRetention(tx, payloadOf(rollout).trackId, ({ revertApps }) => {
       revertApps.push(app);
     });
   }

@@ -50,7 +50,7 @@ export async function retentionRecord(db: Db, trackId: number): Promise<Retentio
   return (await readSetting(db, keyOf(trackId), recordSchema)) ?? recordSchema.parse({});
 }
 
-export async function changeRecord(
+export async function changeRetention(
   tx: Tx,
   trackId: number,
   change: (record: RetentionRecord) => void,

@@ -17,7 +17,7 @@ import { removeArchiveAt } from '../archive.js';
 import type { ManagedApp } from '../managed-apps.js';
 import { surplusIn } from './holdings.js';
 import { keepOf } from './keep.js';
-import { changeRecord, retentionRecord, type Stay } from './record.js';
+import { changeRetention, retentionRecord, type Stay } from './record.js';
 import type { Surplus } from './surplus.js';
 
 /** The owner of a removal's writes that wait for approval in Intune. */
@@ -99,7 +99,7 @@ export async function unmarkIfWhole(
     : await (removal.wasLinked ? hasRelationships : findApp)(graph, id);
   if (!isWhole) return;
   await store.write((tx) =>
-    changeRecord(tx, managed.id, ({ removals }) => {
+    changeRetention(tx, managed.id, ({ removals }) => {
       delete removals[id];
     }),
   );
@@ -119,7 +119,7 @@ async function mark(
 ): Promise<boolean> {
   const surplus = await surplusNow(tx.db, managed.id, new Date(tx.now));
   if (!surplus.some((one) => one.id === id)) return false;
-  await changeRecord(tx, managed.id, ({ removals }) => {
+  await changeRetention(tx, managed.id, ({ removals }) => {
     const wasLinked = isLinked || removals[id]?.wasLinked;
     removals[id] = { at: tx.now, isDone: false, isArchive: kind === 'archive', wasLinked };
   });
@@ -128,7 +128,7 @@ async function mark(
 
 async function noteRemoved(tx: Tx, managed: ManagedApp, item: Surplus): Promise<void> {
   const { id, kind, version } = item;
-  await changeRecord(tx, managed.id, ({ removals, stays }) => {
+  await changeRetention(tx, managed.id, ({ removals, stays }) => {
     removals[id] = { at: tx.now, isDone: true };
     delete stays[id];
   });
@@ -143,7 +143,7 @@ async function noteStay(
   { id, kind, version }: Surplus,
   reason: Pick<Stay, 'why' | 'detail'>,
 ): Promise<void> {
-  await changeRecord(tx, managed.id, ({ stays }) => {
+  await changeRetention(tx, managed.id, ({ stays }) => {
     stays[id] = { ...reason, kind, version, at: tx.now };
   });
   // An outage is no reason to forget a request that Intune's approvers still have.

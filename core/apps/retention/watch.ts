@@ -7,7 +7,7 @@ import { dropHeldWrites } from '../../intune/admin-approval/held-writes.js';
 import { Interruption } from '../../store/database.js';
 import { listManagedApps, type ManagedApp } from '../managed-apps.js';
 import { wasKeepEverSet } from './keep.js';
-import { changeRecord, type RetentionRecord, retentionRecord, type Stay } from './record.js';
+import { changeRetention, type RetentionRecord, retentionRecord, type Stay } from './record.js';
 import { removalOwner, removeSurplus, surplusNow, unmarkIfWhole } from './remove.js';
 import type { Surplus } from './surplus.js';
 
@@ -69,7 +69,7 @@ async function sweep(core: Core, managed: ManagedApp): Promise<void> {
   for (const id of lapsed) {
     await store.write(async (tx) => {
       await dropHeldWrites(tx, removalOwner(id));
-      await changeRecord(tx, managed.id, ({ stays }) => {
+      await changeRetention(tx, managed.id, ({ stays }) => {
         delete stays[id];
       });
     });

@@ -34,7 +34,8 @@ function holdersKey(rolloutId: number): string {
 export function uninstallDriver(core: Core, app: AppDriver): RolloutDriver {
   const { db } = core.store;
   const reports = new InstallReports(core.graph, 'uninstall');
-  const trackOf = ({ payload }: Rollout): number => uninstallPayloadSchema.parse(payload).trackId;
+  const managedIdOf = ({ payload }: Rollout): number =>
+    uninstallPayloadSchema.parse(payload).trackId;
   return {
     reconcile: (pass) => app.reconcile(pass),
     resolve: (...call) => app.resolve(...call),
@@ -44,7 +45,7 @@ export function uninstallDriver(core: Core, app: AppDriver): RolloutDriver {
 
     /** A device that never had the app says "not installed" too, and must not hide the failures. */
     async results(rollout: Rollout): Promise<DeviceResult[]> {
-      const { apps, current } = desiredState(await readHistory(db, trackOf(rollout)));
+      const { apps, current } = desiredState(await readHistory(db, managedIdOf(rollout)));
       const holders = new Set(await readSetting(db, holdersKey(rollout.id), z.array(z.string())));
       const rows: DeviceResult[][] = [];
       for (const { id, assignments } of apps)
@@ -63,7 +64,7 @@ export function uninstallDriver(core: Core, app: AppDriver): RolloutDriver {
     },
 
     async excluded(rollout: Rollout): Promise<Group[]> {
-      const { excluded } = await readRecord(db, trackOf(rollout));
+      const { excluded } = await readRecord(db, managedIdOf(rollout));
       const named = rollout.settings.rings.flatMap(({ groups }) => groups.map(({ id }) => id));
       return excluded.filter((id) => !named.includes(id)).map((id) => ({ id, name: id }));
     },
@@ -80,7 +81,7 @@ export function uninstallDriver(core: Core, app: AppDriver): RolloutDriver {
     },
 
     async onEnded(tx: Tx, rollout: Rollout): Promise<void> {
-      await changeRecord(tx, trackOf(rollout), (record) => {
+      await changeRecord(tx, managedIdOf(rollout), (record) => {
         if (!isStopped(rollout)) return uninstallCompleted(record, rollout.id);
         record.uninstalls = record.uninstalls.filter(({ id }) => id !== rollout.id);
       });

@@ -15,7 +15,6 @@ import { compareVersions, majorOf } from '../../winget/version.js';
 import { adoptionDoubts } from '../adopt/first-update.js';
 import { planDependencies } from '../dependencies/plan-dependencies.js';
 import { type Dependencies, dependenciesSchema } from '../dependencies/schema.js';
-import { madeGroupFactSchema, madeGroupsAmong } from '../deployment-group.js';
 import { inheritanceOf, portalEditSchema } from '../desired/inheritance.js';
 import { verifyDetectsUpdate } from '../detect/across-versions.js';
 import {
@@ -47,8 +46,9 @@ import {
 import { isPatchOnly } from '../patch/patch-only.js';
 import { planApp } from '../plan-app.js';
 import { withTemplate } from '../psadt/with-psadt.js';
-import { pinned, replanInstall, versionClaim } from '../publish-plan.js';
 import { getApp, type PublishedApp } from '../published-apps.js';
+import { madeGroupFactSchema, madeGroupsAmong } from '../publishing/deployment-group.js';
+import { pinned, replanInstall, versionClaim } from '../publishing/publish-plan.js';
 import { isCorrected } from '../readings.js';
 import { deploymentOf, payloadOf, versionRefSchema } from '../rings/payload.js';
 import { scopeCautions } from '../scope-caution.js';

@@ -1,7 +1,7 @@
 // A dismissal changes only what one person's lists show, so it is not audited.
 import { behindIds } from '../../rollouts/deployments.js';
 import type { Store } from '../../store/store.js';
-import { inBatches } from '../batches.js';
+import { inBatches } from '../in-batches.js';
 import { isOpen } from './activity.js';
 
 export interface Dismissing {

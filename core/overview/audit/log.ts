@@ -3,7 +3,7 @@ import { type SelectQueryBuilder, sql } from 'kysely';
 import type { AuditTable, Db, Tables } from '../../store/schema.js';
 import type { Page, PageRange } from '../../store/store.js';
 import { folded } from '../../store/timeline.js';
-import { inBatches } from '../batches.js';
+import { inBatches } from '../in-batches.js';
 
 export interface AuditFilter {
   /** An id, a name, or a part of one. */

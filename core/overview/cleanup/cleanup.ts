@@ -8,7 +8,7 @@ import { decisionsIn } from '../../rollouts/rollouts.js';
 import type { Actor } from '../../store/audit.js';
 import { readSetting, writeSetting } from '../../store/settings.js';
 import type { Store, Tx } from '../../store/store.js';
-import { inBatches } from '../batches.js';
+import { inBatches } from '../in-batches.js';
 import { filesLeftOver, filesOf, markForRemoval, removeMarked, type StoredFile } from './files.js';
 import { type CleanupPlan, type DeploymentPlan, planCleanup, rolloutIdsIn } from './plan.js';
 import { removeJobs, removeRollouts } from './remove.js';

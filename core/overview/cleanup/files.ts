@@ -9,7 +9,7 @@ import type { FileStore } from '../../store/file-store.js';
 import type { Db } from '../../store/schema.js';
 import { readSetting, writeSetting } from '../../store/settings.js';
 import type { Tx } from '../../store/store.js';
-import { inBatches } from '../batches.js';
+import { inBatches } from '../in-batches.js';
 
 /** Noted in the commit that removes their jobs, so that a crash cannot leave them for ever. */
 const SETTING = 'cleanup.files';

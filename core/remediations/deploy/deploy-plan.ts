@@ -11,7 +11,7 @@ import { sizesOf, withCurrentGroups } from '../../rollouts/plan.js';
 import { templateUses } from '../../rollouts/templates/templates.js';
 import { rolloutsOf, runningIn, verifyAsPlanned, verifyNoneUnfinished } from '../deployment.js';
 import { standingExclusions } from '../exclusions.js';
-import { planToInherit, successionCautions } from '../existing/succession.js';
+import { notCarriedOver, planToInherit } from '../existing/next-version.js';
 import { groupIdsIn, groupsIn, hasGroup, surviving, targetNames, without } from '../groups.js';
 import { listOwnPackages, planOf } from '../packages.js';
 import { deployClaim, payloadOf, verifiedName } from '../payload.js';
@@ -158,7 +158,7 @@ async function toDraft(
   const facts: RemediationFacts = {
     cautions: [
       ...cautions,
-      ...(old ? successionCautions(await planOf(store.db, old.package.requestId), plan) : []),
+      ...(old ? notCarriedOver(await planOf(store.db, old.package.requestId), plan) : []),
       ...(plan.onDemand ? [] : await verifyExclusionsWork(core, plan, standing, all)),
       ...others.map(
         (who) =>

@@ -1,5 +1,5 @@
-import { Problem } from '../../core/base/problem.js';
-import type { Call, OptionSpec } from './command.js';
+import { Problem } from '../../../core/base/problem.js';
+import type { Call, OptionSpec } from '../command.js';
 
 export function allOption(help: string): Record<'all', OptionSpec> {
   return { all: { value: 'yes', help, implied: ['yes'] } };

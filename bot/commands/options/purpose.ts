@@ -1,7 +1,7 @@
-import { Problem } from '../../core/base/problem.js';
-import { redact } from '../../core/base/redact.js';
-import type { Purpose } from '../../core/store/purpose.js';
-import type { Invocation, OptionSpec } from './command.js';
+import { Problem } from '../../../core/base/problem.js';
+import { redact } from '../../../core/base/redact.js';
+import type { Purpose } from '../../../core/store/purpose.js';
+import type { Invocation, OptionSpec } from '../command.js';
 
 /** Both must fit in an app's notes, which hold 1,024 characters. */
 const LONGEST = { reason: 400, ticket: 100 };

@@ -8,14 +8,14 @@ import {
   managedAppsNamed,
   resolveManagedApp,
   verifyNotRetired,
-} from '../../core/apps/managed-apps.js';
-import { deploymentOf, payloadOf } from '../../core/apps/rings/payload.js';
-import { Problem } from '../../core/base/problem.js';
-import { getRollout, rolloutsIn, UNINSTALL } from '../../core/rollouts/rollouts.js';
-import type { Db } from '../../core/store/schema.js';
-import type { Call, OptionSpec } from './command.js';
+} from '../../../core/apps/managed-apps.js';
+import { deploymentOf, payloadOf } from '../../../core/apps/rings/payload.js';
+import { Problem } from '../../../core/base/problem.js';
+import { getRollout, rolloutsIn, UNINSTALL } from '../../../core/rollouts/rollouts.js';
+import type { Db } from '../../../core/store/schema.js';
+import type { Call, OptionSpec } from '../command.js';
+import { numberIn } from '../parsing/words.js';
 import { remediationDeployments } from './remediation-naming.js';
-import { numberIn } from './words.js';
 
 export const VARIANT_OPTIONS: Record<string, OptionSpec> = {
   arch: { value: 'architecture', help: 'Which one, when several are published.' },

@@ -1,33 +1,33 @@
-import type { ChangeKind, RecordResult } from '../changes/approvals/change.js';
-import type { JobRun } from '../changes/jobs/job-run.js';
+import type { ChangeKind, RecordResult } from '../../changes/approvals/change.js';
+import type { JobRun } from '../../changes/jobs/job-run.js';
 import {
   type Assignment,
   addAssignments,
   exclusionOf,
   groupAssignment,
-} from '../intune/assignments.js';
-import { noteDecision } from '../rollouts/deployments.js';
-import type { Engine } from '../rollouts/engine.js';
-import { ringGroups } from '../rollouts/plan.js';
-import { unfinishedIn } from '../rollouts/rollouts.js';
-import { compareVersions } from '../winget/version.js';
-import { removeAbandonedWork } from './abandoned-work.js';
-import { installApp } from './app-definitions.js';
-import { cleanUpApps, noteOwnAssignments } from './clean-up.js';
-import { linkDependencies } from './dependencies/link.js';
+} from '../../intune/assignments.js';
+import { noteDecision } from '../../rollouts/deployments.js';
+import type { Engine } from '../../rollouts/engine.js';
+import { ringGroups } from '../../rollouts/plan.js';
+import { unfinishedIn } from '../../rollouts/rollouts.js';
+import { compareVersions } from '../../winget/version.js';
+import { removeAbandonedWork } from '../abandoned-work.js';
+import { installApp } from '../app-definitions.js';
+import { cleanUpApps, noteOwnAssignments } from '../clean-up.js';
+import { linkDependencies } from '../dependencies/link.js';
+import { published } from '../desired/events.js';
+import { changeRecord } from '../desired/history.js';
+import { inheritanceOf } from '../desired/inheritance.js';
+import { managedAppOf, updateManagedApp } from '../managed-apps.js';
+import { verifyAppFree } from '../one-at-a-time.js';
+import { forgetOptionChanges } from '../option-changes.js';
+import { prepareApp } from '../prepare.js';
+import { getApp, recordApp } from '../published-apps.js';
+import { type AppPayload, deploymentOf } from '../rings/payload.js';
+import { startAppRollout } from '../rings/start.js';
+import { uploadApp, writerFor } from '../upload-app.js';
 import { ensureDeploymentGroup } from './deployment-group.js';
-import { published } from './desired/events.js';
-import { changeRecord } from './desired/history.js';
-import { inheritanceOf } from './desired/inheritance.js';
-import { managedAppOf, updateManagedApp } from './managed-apps.js';
-import { verifyAppFree } from './one-at-a-time.js';
-import { forgetOptionChanges } from './option-changes.js';
-import { prepareApp } from './prepare.js';
 import { type PublishPlan, publishPlanSchema, redraftPublish } from './publish-plan.js';
-import { getApp, recordApp } from './published-apps.js';
-import { type AppPayload, deploymentOf } from './rings/payload.js';
-import { startAppRollout } from './rings/start.js';
-import { uploadApp, writerFor } from './upload-app.js';
 
 export function publishKind(engine: Engine): ChangeKind {
   return {

@@ -1,10 +1,10 @@
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
-import { shorten } from '../../cards/wording.js';
-import { LIMITS } from '../../core/base/limits.js';
-import { nearest } from '../../core/base/nearest.js';
-import { Problem } from '../../core/base/problem.js';
-import { type Command, type Invocation, usageOf } from './command.js';
+import { shorten } from '../../../cards/wording.js';
+import { LIMITS } from '../../../core/base/limits.js';
+import { nearest } from '../../../core/base/nearest.js';
+import { Problem } from '../../../core/base/problem.js';
+import { type Command, type Invocation, usageOf } from '../command.js';
 import { verifyOneMeaning, withOwnName, withoutNoun } from './phrases.js';
 import { isStraySetting, meaningAfter, replacesValue } from './settings-in-text.js';
 import { splitWords } from './words.js';

@@ -1,4 +1,4 @@
-import { Problem } from '../../core/base/problem.js';
+import { Problem } from '../../../core/base/problem.js';
 import { withoutCourtesies } from './phrases.js';
 
 /** Undoes what chat clients and word processors do to typed text. */

@@ -1,18 +1,18 @@
 // The group that --create-group makes for one version of an app.
 import { z } from 'zod';
-import { MINUTE } from '../base/clock.js';
-import { Problem } from '../base/problem.js';
-import type { Core } from '../changes/core.js';
-import type { JobRun } from '../changes/jobs/job-run.js';
-import { type Assignment, isExclusion } from '../intune/assignments.js';
-import { type Group, groupSchema } from '../intune/directory.js';
-import { hasStatus } from '../intune/graph-failure.js';
-import type { GraphWriter } from '../intune/graph-writer.js';
-import { awaitMarkedGroup, createGroup, groupsCalled, type NewGroup } from '../intune/groups.js';
-import { READ_USERS } from '../intune/permissions.js';
-import { poll } from '../intune/poll.js';
-import { lacks } from '../intune/probes.js';
-import type { InstallPlan } from './install-plan.js';
+import { MINUTE } from '../../base/clock.js';
+import { Problem } from '../../base/problem.js';
+import type { Core } from '../../changes/core.js';
+import type { JobRun } from '../../changes/jobs/job-run.js';
+import { type Assignment, isExclusion } from '../../intune/assignments.js';
+import { type Group, groupSchema } from '../../intune/directory.js';
+import { hasStatus } from '../../intune/graph-failure.js';
+import type { GraphWriter } from '../../intune/graph-writer.js';
+import { awaitMarkedGroup, createGroup, groupsCalled, type NewGroup } from '../../intune/groups.js';
+import { READ_USERS } from '../../intune/permissions.js';
+import { poll } from '../../intune/poll.js';
+import { lacks } from '../../intune/probes.js';
+import type { InstallPlan } from '../install-plan.js';
 
 const intentSchema = z.enum(['required', 'available']);
 type Intent = z.infer<typeof intentSchema>;

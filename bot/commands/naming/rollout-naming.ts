@@ -1,10 +1,10 @@
 // How a command names a rollout.
-import { standing } from '../../cards/views/rollout.js';
-import { getManagedApp } from '../../core/apps/managed-apps.js';
-import { payloadOf } from '../../core/apps/rings/payload.js';
-import { Ambiguity, type Candidate } from '../../core/base/ambiguity.js';
-import { Problem } from '../../core/base/problem.js';
-import { isUnfinished, type Rollout } from '../../core/rollouts/rollout.js';
+import { standing } from '../../../cards/views/rollout.js';
+import { getManagedApp } from '../../../core/apps/managed-apps.js';
+import { payloadOf } from '../../../core/apps/rings/payload.js';
+import { Ambiguity, type Candidate } from '../../../core/base/ambiguity.js';
+import { Problem } from '../../../core/base/problem.js';
+import { isUnfinished, type Rollout } from '../../../core/rollouts/rollout.js';
 import {
   getRollout,
   hasUnfinishedRollouts,
@@ -12,12 +12,12 @@ import {
   newestIn,
   UNINSTALL,
   uninstallsIn,
-} from '../../core/rollouts/rollouts.js';
-import type { Db } from '../../core/store/schema.js';
+} from '../../../core/rollouts/rollouts.js';
+import type { Db } from '../../../core/store/schema.js';
+import type { Call } from '../command.js';
+import { numberIn } from '../parsing/words.js';
 import { appDeployments } from './app-naming.js';
-import type { Call } from './command.js';
 import { remediationDeployments } from './remediation-naming.js';
-import { numberIn } from './words.js';
 
 const OFFERED = 8;
 

@@ -1,7 +1,7 @@
-import type { Paging } from '../../cards/views/paging.js';
-import { Problem } from '../../core/base/problem.js';
-import type { Page, PageRange } from '../../core/store/store.js';
-import type { Call, OptionSpec } from './command.js';
+import type { Paging } from '../../../cards/views/paging.js';
+import { Problem } from '../../../core/base/problem.js';
+import type { Page, PageRange } from '../../../core/store/store.js';
+import type { Call, OptionSpec } from '../command.js';
 
 export const PAGE_OPTION: Record<string, OptionSpec> = {
   page: { value: 'number', help: 'Which page of the list to show.' },

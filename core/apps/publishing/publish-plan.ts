@@ -1,42 +1,42 @@
 import { z } from 'zod';
-import { Problem } from '../base/problem.js';
-import { type Draft, Unplannable } from '../changes/approvals/change.js';
-import type { Core } from '../changes/core.js';
-import { describeAssignments } from '../intune/assignment-names.js';
-import { delivers } from '../intune/assignments.js';
-import { groupSchema } from '../intune/directory.js';
+import { Problem } from '../../base/problem.js';
+import { type Draft, Unplannable } from '../../changes/approvals/change.js';
+import type { Core } from '../../changes/core.js';
+import { describeAssignments } from '../../intune/assignment-names.js';
+import { delivers } from '../../intune/assignments.js';
+import { groupSchema } from '../../intune/directory.js';
 import {
   groupAsItIsNow,
   planFactsSchema,
   ringGroups,
   sizesOf,
   withCurrentGroups,
-} from '../rollouts/plan.js';
-import { isStopped } from '../rollouts/rollout.js';
-import { findRollout } from '../rollouts/rollouts.js';
-import { rolloutSettingsSchema } from '../rollouts/settings.js';
-import { getTemplate, templateUses } from '../rollouts/templates/templates.js';
-import type { Manifest } from '../winget/manifest.js';
-import { compareVersions } from '../winget/version.js';
-import { planDependencies } from './dependencies/plan-dependencies.js';
-import { dependenciesSchema } from './dependencies/schema.js';
-import { deploymentGroupSchema, planDeploymentGroup } from './deployment-group.js';
-import { inheritanceOf } from './desired/inheritance.js';
-import { readHandling } from './install/handling.js';
+} from '../../rollouts/plan.js';
+import { isStopped } from '../../rollouts/rollout.js';
+import { findRollout } from '../../rollouts/rollouts.js';
+import { rolloutSettingsSchema } from '../../rollouts/settings.js';
+import { getTemplate, templateUses } from '../../rollouts/templates/templates.js';
+import type { Manifest } from '../../winget/manifest.js';
+import { compareVersions } from '../../winget/version.js';
+import { planDependencies } from '../dependencies/plan-dependencies.js';
+import { dependenciesSchema } from '../dependencies/schema.js';
+import { inheritanceOf } from '../desired/inheritance.js';
+import { readHandling } from '../install/handling.js';
 import {
   type InstallOptions,
   type InstallPlan,
   installOptionsSchema,
   installPlanSchema,
-} from './install-plan.js';
-import { managedAppOf, variantOf } from './managed-apps.js';
-import { verifyAppFree } from './one-at-a-time.js';
-import { manifestBehind } from './own-installers.js';
-import { isPatchOnly } from './patch/patch-only.js';
-import { planApp } from './plan-app.js';
-import { withTemplate } from './psadt/with-psadt.js';
-import { getApp } from './published-apps.js';
-import { scopeCautions } from './scope-caution.js';
+} from '../install-plan.js';
+import { managedAppOf, variantOf } from '../managed-apps.js';
+import { verifyAppFree } from '../one-at-a-time.js';
+import { manifestBehind } from '../own-installers.js';
+import { isPatchOnly } from '../patch/patch-only.js';
+import { planApp } from '../plan-app.js';
+import { withTemplate } from '../psadt/with-psadt.js';
+import { getApp } from '../published-apps.js';
+import { scopeCautions } from '../scope-caution.js';
+import { deploymentGroupSchema, planDeploymentGroup } from './deployment-group.js';
 
 /** More would not fit on a card, and an approver must be able to read all of it. */
 const MOST_GROUPS = 20;

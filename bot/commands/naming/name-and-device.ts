@@ -1,5 +1,5 @@
-import { Problem } from '../../core/base/problem.js';
-import { type Invocation, usageOf } from './command.js';
+import { Problem } from '../../../core/base/problem.js';
+import { type Invocation, usageOf } from '../command.js';
 
 /** The device comes last, so a remediation's name needs no quotes. */
 export function nameAndDevice({ command, words }: Invocation): { name: string; device: string } {

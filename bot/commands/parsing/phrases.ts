@@ -1,7 +1,7 @@
 // What people say around a command, and instead of its name.
 
-import { Ambiguity } from '../../core/base/ambiguity.js';
-import { RECIPES } from '../../core/remediations/recipes/index.js';
+import { Ambiguity } from '../../../core/base/ambiguity.js';
+import { RECIPES } from '../../../core/remediations/recipes/index.js';
 
 const OPENING =
   /^(?:[,:]\s*|(?:[/@]?ringwarden|hi|hello|hey|please|pls|kindly|(?:can|could|would) you)(?:[,:!]\s*|\s+|$))+/i;

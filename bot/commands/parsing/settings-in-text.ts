@@ -1,5 +1,5 @@
 // An unquoted value runs on to the next option. These keep it from taking a setting with it.
-import type { Command } from './command.js';
+import type { Command } from '../command.js';
 
 /** Also the halves of one that was typed with spaces, as in `dry-run = true`. */
 const SETTING = /^(?:([a-z][\w-]*)?=|--[a-z])/i;

@@ -1,4 +1,4 @@
-import { Problem } from '../../core/base/problem.js';
+import { Problem } from '../../../core/base/problem.js';
 
 const LONGEST = 200;
 

@@ -1,14 +1,14 @@
-import type { Approvals, Asker } from '../changes/approvals/approvals.js';
-import { submitInPlace } from '../changes/approvals/replace.js';
-import { type ChangeRequest, requestHolding } from '../changes/approvals/requests.js';
-import { duplicateOf, RequestRefusal } from '../changes/approvals/rules.js';
-import type { Core } from '../changes/core.js';
-import { findJob, type Job } from '../changes/jobs/jobs.js';
-import { findApp } from '../intune/win32-apps.js';
-import { isPatchOnly } from './patch/patch-only.js';
+import type { Approvals, Asker } from '../../changes/approvals/approvals.js';
+import { submitInPlace } from '../../changes/approvals/replace.js';
+import { type ChangeRequest, requestHolding } from '../../changes/approvals/requests.js';
+import { duplicateOf, RequestRefusal } from '../../changes/approvals/rules.js';
+import type { Core } from '../../changes/core.js';
+import { findJob, type Job } from '../../changes/jobs/jobs.js';
+import { findApp } from '../../intune/win32-apps.js';
+import { isPatchOnly } from '../patch/patch-only.js';
+import { appPublishedBy } from '../published-apps.js';
+import { appsMadeBy } from '../upload-app.js';
 import { draftPublish, type PublishAsk } from './publish-plan.js';
-import { appPublishedBy } from './published-apps.js';
-import { appsMadeBy } from './upload-app.js';
 
 export async function requestPublish(
   core: Core,

@@ -18,7 +18,7 @@ export async function planToInherit(db: Db, name: string): Promise<RemediationPl
 }
 
 /** What rings do not carry over from the assignments that were adopted. */
-export function successionCautions(old: RemediationPlan, next: RemediationPlan): string[] {
+export function notCarriedOver(old: RemediationPlan, next: RemediationPlan): string[] {
   if (next.onDemand) return [];
   const included = inclusionsIn(old.original?.assignments ?? []);
   const unfiltered = next.rollout.rings.some(({ filter }) => !filter) ? included : [];

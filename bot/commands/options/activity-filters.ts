@@ -1,9 +1,9 @@
-import type { ActivityChoices } from '../../cards/views/activity.js';
-import { shorten } from '../../cards/wording.js';
-import { Problem } from '../../core/base/problem.js';
-import { type ActivityFilter, STATES } from '../../core/overview/activity/activity.js';
-import { startOf } from '../../core/overview/period.js';
-import type { Call, OptionSpec } from './command.js';
+import type { ActivityChoices } from '../../../cards/views/activity.js';
+import { shorten } from '../../../cards/wording.js';
+import { Problem } from '../../../core/base/problem.js';
+import { type ActivityFilter, STATES } from '../../../core/overview/activity/activity.js';
+import { startOf } from '../../../core/overview/period.js';
+import type { Call, OptionSpec } from '../command.js';
 import { filterText, PERIOD_OPTION, takePeriod } from './history-filters.js';
 import { PAGE_OPTION } from './paging.js';
 

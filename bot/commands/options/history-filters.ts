@@ -1,13 +1,13 @@
 // How `activity` and `audit` read their filters.
-import { ANYTHING } from '../../cards/views/history-filters.js';
-import { Problem } from '../../core/base/problem.js';
+import { ANYTHING } from '../../../cards/views/history-filters.js';
+import { Problem } from '../../../core/base/problem.js';
 import {
   DEFAULT_PERIOD,
   type Period,
   parsePeriod,
   readPeriod,
-} from '../../core/overview/period.js';
-import type { OptionSpec } from './command.js';
+} from '../../../core/overview/period.js';
+import type { OptionSpec } from '../command.js';
 
 /** Every button of the list repeats it, and they must all fit. */
 const LONGEST_TEXT = 80;

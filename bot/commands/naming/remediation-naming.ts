@@ -1,6 +1,6 @@
-import { rolloutsOf } from '../../core/remediations/deployment.js';
-import type { Db } from '../../core/store/schema.js';
-import type { Call } from './command.js';
+import { rolloutsOf } from '../../../core/remediations/deployment.js';
+import type { Db } from '../../../core/store/schema.js';
+import type { Call } from '../command.js';
 
 /** Empty when no remediation has that name. */
 export async function remediationDeployments(db: Db, { words }: Call): Promise<string[]> {

@@ -1,10 +1,10 @@
 // The options by which `publish` and `update` take the team's own installer in place of a manifest.
-import type { ManagedApp } from '../../core/apps/managed-apps.js';
-import { describeOwnInstaller, publishedFromManifest } from '../../core/apps/own-installers.js';
-import { getApp } from '../../core/apps/published-apps.js';
-import { Problem } from '../../core/base/problem.js';
-import type { Manifest } from '../../core/winget/manifest.js';
-import type { Call, OptionSpec, Services } from './command.js';
+import type { ManagedApp } from '../../../core/apps/managed-apps.js';
+import { describeOwnInstaller, publishedFromManifest } from '../../../core/apps/own-installers.js';
+import { getApp } from '../../../core/apps/published-apps.js';
+import { Problem } from '../../../core/base/problem.js';
+import type { Manifest } from '../../../core/winget/manifest.js';
+import type { Call, OptionSpec, Services } from '../command.js';
 
 export const OWN_INSTALLER_OPTIONS: Record<string, OptionSpec> = {
   url: {

@@ -1,5 +1,5 @@
-import { Problem } from '../../core/base/problem.js';
-import type { Call } from './command.js';
+import { Problem } from '../../../core/base/problem.js';
+import type { Call } from '../command.js';
 
 /** For an option that takes one of a few words. Undefined when it was not given. */
 export function meaningOf<T>(

@@ -1,13 +1,13 @@
 // The options that say how an app is installed, which `publish`, `update` and `configure` share.
-import { readScriptOptions } from '../../core/apps/detect/script-options.js';
-import { attachedOrTeamScripts } from '../../core/apps/detect/script-sources.js';
-import { chooseExtraFiles } from '../../core/apps/extra-files/choose-files.js';
-import type { ExtraFile } from '../../core/apps/extra-files/schema.js';
-import type { InstallOptions } from '../../core/apps/install-plan.js';
-import type { ManagedApp } from '../../core/apps/managed-apps.js';
-import { type OptionChanges, optionsOf } from '../../core/apps/option-changes.js';
-import { digestOf } from '../../core/base/digest.js';
-import type { Call, OptionSpec, Services } from './command.js';
+import { readScriptOptions } from '../../../core/apps/detect/script-options.js';
+import { attachedOrTeamScripts } from '../../../core/apps/detect/script-sources.js';
+import { chooseExtraFiles } from '../../../core/apps/extra-files/choose-files.js';
+import type { ExtraFile } from '../../../core/apps/extra-files/schema.js';
+import type { InstallOptions } from '../../../core/apps/install-plan.js';
+import type { ManagedApp } from '../../../core/apps/managed-apps.js';
+import { type OptionChanges, optionsOf } from '../../../core/apps/option-changes.js';
+import { digestOf } from '../../../core/base/digest.js';
+import type { Call, OptionSpec, Services } from '../command.js';
 
 export const HANDLING_OPTIONS: Record<string, OptionSpec> = {
   method: {
