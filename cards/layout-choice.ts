@@ -1,4 +1,4 @@
-import type { Platform } from '../core/store/schema.js';
+import type { Platform } from '../core/base/platforms.js';
 import type { Block, Card } from './card.js';
 import { inUtc } from './local-times.js';
 import { cardToSlackBlocks } from './slack/blocks.js';

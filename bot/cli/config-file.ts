@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { parseYaml } from '../../core/base/bounded-yaml.js';
+import { PLATFORMS } from '../../core/base/platforms.js';
 import { Problem, systemErrorCode } from '../../core/base/problem.js';
 import { decodeText, MIXED_ENCODINGS } from '../../core/base/text-decoding.js';
 import { type Config, parseConfig } from './config.js';
@@ -57,7 +58,7 @@ export async function loadConfig(path: string, environment: NodeJS.ProcessEnv): 
 
 function withEnvironment(written: Mapping, environment: NodeJS.ProcessEnv): Mapping {
   // "slack:" with nothing under it still turns Slack on.
-  const platforms = ['teams', 'slack'].filter((name) => written[name] === null);
+  const platforms = PLATFORMS.filter((name) => written[name] === null);
   const document: Mapping = {
     ...IMPLIED_SECTIONS,
     ...Object.fromEntries(platforms.map((name) => [name, {}])),

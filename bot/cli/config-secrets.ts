@@ -1,10 +1,28 @@
 import { unescape as decode } from 'node:querystring';
+import { PLATFORMS, type Platform } from '../../core/base/platforms.js';
 import type { Config } from './config.js';
 
 /** Hiding anything shorter would also hide ordinary words. */
 const SHORTEST_SECRET = 8;
 
-export const SECRETS: [section: keyof Config, key: string, variable: string][] = [
+type Secret = [section: keyof Config, key: string, variable: string];
+
+const PLATFORM_SECRETS: {
+  [Name in Platform]: { [Key in keyof NonNullable<Config[Name]>]?: string };
+} = {
+  teams: {
+    appSecret: 'RINGWARDEN_TEAMS_APP_SECRET',
+    certificate: 'RINGWARDEN_TEAMS_CERTIFICATE',
+    certificatePassword: 'RINGWARDEN_TEAMS_CERTIFICATE_PASSWORD',
+  },
+  slack: {
+    botToken: 'RINGWARDEN_SLACK_BOT_TOKEN',
+    appToken: 'RINGWARDEN_SLACK_APP_TOKEN',
+    signingSecret: 'RINGWARDEN_SLACK_SIGNING_SECRET',
+  },
+};
+
+export const SECRETS: Secret[] = [
   ['graph', 'clientSecret', 'RINGWARDEN_GRAPH_CLIENT_SECRET'],
   ['graph', 'certificate', 'RINGWARDEN_GRAPH_CERTIFICATE'],
   ['graph', 'certificatePassword', 'RINGWARDEN_GRAPH_CERTIFICATE_PASSWORD'],
@@ -14,12 +32,9 @@ export const SECRETS: [section: keyof Config, key: string, variable: string][] =
   ['queue', 'connectionString', 'RINGWARDEN_STORAGE_CONNECTION_STRING'],
   ['files', 'connectionString', 'RINGWARDEN_STORAGE_CONNECTION_STRING'],
   ['server', 'metricsToken', 'RINGWARDEN_METRICS_TOKEN'],
-  ['teams', 'appSecret', 'RINGWARDEN_TEAMS_APP_SECRET'],
-  ['teams', 'certificate', 'RINGWARDEN_TEAMS_CERTIFICATE'],
-  ['teams', 'certificatePassword', 'RINGWARDEN_TEAMS_CERTIFICATE_PASSWORD'],
-  ['slack', 'botToken', 'RINGWARDEN_SLACK_BOT_TOKEN'],
-  ['slack', 'appToken', 'RINGWARDEN_SLACK_APP_TOKEN'],
-  ['slack', 'signingSecret', 'RINGWARDEN_SLACK_SIGNING_SECRET'],
+  ...PLATFORMS.flatMap((name) =>
+    Object.entries(PLATFORM_SECRETS[name]).map(([key, variable]): Secret => [name, key, variable]),
+  ),
 ];
 
 /** The values that must never be shown, longest first. */

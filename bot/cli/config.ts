@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { PINNED_TEMPLATE } from '../../core/apps/psadt/schema.js';
 import { CLOUD_NAMES, CLOUDS } from '../../core/base/cloud.js';
 import { LIMITS } from '../../core/base/limits.js';
+import { PLATFORMS, type Platform } from '../../core/base/platforms.js';
 import { Problem } from '../../core/base/problem.js';
 import { templateSeedSchema } from '../../core/rollouts/templates/seed-schema.js';
 import { freezesSchema, timeZoneSchema } from './calendar-config.js';
@@ -73,6 +74,11 @@ const slack = z
     const { appToken, signingSecret = '' } = keys;
     return { ...keys, transport: appToken ? { appToken } : { signingSecret } };
   });
+
+const platformSections = { teams: teams.optional(), slack: slack.optional() } satisfies Record<
+  Platform,
+  z.ZodType
+>;
 
 const SCOPE_TAG =
   'give the tag\'s number, not its name; "ringwarden doctor" lists the tenant\'s tags';
@@ -150,12 +156,11 @@ export const configSchema = z
     freezes: freezesSchema,
     templates: z.record(text, templateSeedSchema).default({}),
     defaultTemplate: text.optional(),
-    teams: teams.optional(),
-    slack: slack.optional(),
+    ...platformSections,
   })
   .refine(
-    (config) => config.teams || config.slack,
-    alongsideOthers('configure teams, slack or both'),
+    (config) => PLATFORMS.some((name) => config[name]),
+    alongsideOthers(`configure at least one of ${PLATFORMS.join(', ')}`),
   )
   .transform(({ graph, teams, ...rest }) => {
     const cloud = CLOUDS[rest.cloud];

@@ -1,5 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import { SECOND } from '../../core/base/clock.js';
+import { PLATFORMS } from '../../core/base/platforms.js';
 import { alertDeliveries } from '../../core/changes/alerts/fallback.js';
 import type { Core } from '../../core/changes/core.js';
 import type { Background } from '../../core/changes/jobs/background.js';
@@ -78,7 +79,7 @@ async function addState(
   const byRolloutState = gauge('rollouts', 'Rollouts in each state.', 'state');
   for (const state of ROLLOUT_STATES) byRolloutState.set({ state }, rollouts.get(state) ?? 0);
   const behind = gauge('cards_behind', 'Cards and alerts that wait to be delivered.', 'platform');
-  for (const platform of ['teams', 'slack'])
+  for (const platform of PLATFORMS)
     behind.set({ platform }, Number(cards.find((row) => row.platform === platform)?.count ?? 0));
   const undelivered = gauge(
     'alerts_undelivered',
@@ -86,7 +87,7 @@ async function addState(
     'platform',
   );
   const stuck = deliveries.flatMap((alert) => alert.undelivered);
-  for (const platform of ['teams', 'slack'])
+  for (const platform of PLATFORMS)
     undelivered.set({ platform }, stuck.filter((card) => card.platform === platform).length);
   gauge('alerts_unseen', 'Open alerts that are posted nowhere.').set(
     deliveries.filter(({ isSeen }) => !isSeen).length,

@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import type { Router } from 'express';
 import type { Logger } from 'pino';
 import { type Clock, SECOND } from '../../core/base/clock.js';
+import { PLATFORMS, type Platform } from '../../core/base/platforms.js';
 import type { Channels } from '../../core/changes/alerts/channels.js';
 import type { Identity } from '../../core/changes/approvals/access.js';
 import { Background } from '../../core/changes/jobs/background.js';
-import type { Platform } from '../../core/store/schema.js';
 import { deliverDueCards } from '../commands/card-delivery.js';
 import type { ChatPlatform, Receive, Restore } from '../commands/chat-platform.js';
 import { Dispatcher } from '../commands/dispatcher.js';
@@ -85,9 +85,10 @@ export async function startBot(
   const receive: Receive = (incoming) => inbox.receive(incoming);
   if (takesCommands) background.loop('inbox', () => inbox.recoverOrphans(restorers));
 
-  try {
-    // Each platform's SDK is slow to load, so one that is not configured is never imported.
-    if (config.teams) {
+  // Each platform's SDK is slow to load, so one that is not configured is never imported.
+  const connect: Record<Platform, () => Promise<void>> = {
+    async teams(): Promise<void> {
+      if (!config.teams) return;
       const { connectTeams } = await import('../teams/teams.js');
       const parts = {
         core,
@@ -100,8 +101,9 @@ export async function startBot(
         draftFolder: join(config.dataDir, 'outgoing'),
       };
       add(connectTeams({ ...config.teams, tenantId: config.tenantId }, parts));
-    }
-    if (config.slack) {
+    },
+    async slack(): Promise<void> {
+      if (!config.slack) return;
       const { connectSlack } = await import('../slack/slack.js');
       const slack = connectSlack(config.slack, {
         receive,
@@ -116,7 +118,11 @@ export async function startBot(
       checks.slack = slack.check;
       inlets.push(slack.stop);
       await slack.start();
-    }
+    },
+  };
+
+  try {
+    for (const platform of PLATFORMS) await connect[platform]();
     const server = await startHttpServer(config.server, routes, log);
     inlets.push(server.close);
 

@@ -1,8 +1,8 @@
 // The contract between the commands and a chat platform's adapter. Addresses and messages are text
 // that only the adapter reads; they are stored, so their format must stay readable.
 import type { Card } from '../../cards/card.js';
+import type { Platform } from '../../core/base/platforms.js';
 import type { Identity } from '../../core/changes/approvals/access.js';
-import type { Platform } from '../../core/store/schema.js';
 
 export interface ChatPlatform {
   readonly name: Platform;

@@ -1,5 +1,6 @@
 import { type Card, warning } from '../../cards/card.js';
 import { listed } from '../../cards/wording.js';
+import type { Platform } from '../../core/base/platforms.js';
 import { explain, Problem } from '../../core/base/problem.js';
 import { redact, withoutQueries } from '../../core/base/redact.js';
 import {
@@ -12,7 +13,6 @@ import {
 import { RequestRefusal } from '../../core/changes/approvals/rules.js';
 import { type Actor, audit } from '../../core/store/audit.js';
 import { Interruption } from '../../core/store/database.js';
-import type { Platform } from '../../core/store/schema.js';
 import { AttachedFiles, unusedFilesCard } from './attached-files.js';
 import type { Incoming, OutgoingFile } from './chat-platform.js';
 import { type Command, type Invocation, type Services, whoMay } from './command.js';

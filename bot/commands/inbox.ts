@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { givenUpCard, halfDoneCard, heldCard, notStoredCard } from '../../cards/views/inbox.js';
 import { MINUTE, SECOND } from '../../core/base/clock.js';
+import type { Platform } from '../../core/base/platforms.js';
 import { explain } from '../../core/base/problem.js';
 import type { Core } from '../../core/changes/core.js';
 import type { Background } from '../../core/changes/jobs/background.js';
@@ -16,7 +17,6 @@ import {
   reopenLetter,
 } from '../../core/store/inbox.js';
 import type { Lease } from '../../core/store/lease.js';
-import type { Platform } from '../../core/store/schema.js';
 import type { Incoming, Restore } from './chat-platform.js';
 import type { Dispatcher } from './dispatcher.js';
 import { Replies } from './replies.js';

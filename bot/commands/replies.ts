@@ -2,9 +2,9 @@ import type { Card } from '../../cards/card.js';
 import { noticeCard } from '../../cards/views/notices.js';
 import { backoff } from '../../core/base/backoff.js';
 import { SECOND } from '../../core/base/clock.js';
+import type { Platform } from '../../core/base/platforms.js';
 import { Problem } from '../../core/base/problem.js';
 import type { Core } from '../../core/changes/core.js';
-import type { Platform } from '../../core/store/schema.js';
 import { DeliveryFailure, type Dialog, type Incoming } from './chat-platform.js';
 
 /** They take about a minute. */

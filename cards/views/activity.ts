@@ -1,7 +1,7 @@
+import type { Platform } from '../../core/base/platforms.js';
 import type { ActivityState } from '../../core/overview/activity/activity.js';
 import type { Entry } from '../../core/overview/activity/entries.js';
 import type { Period } from '../../core/overview/period.js';
-import type { Platform } from '../../core/store/schema.js';
 import { type Block, type Button, type Card, commandButton, note, text } from '../card.js';
 import { bestLayout } from '../layout-choice.js';
 import { amount, keepingEnd, oneLine } from '../wording.js';

@@ -1,5 +1,5 @@
+import type { Platform } from '../../core/base/platforms.js';
 import type { Period } from '../../core/overview/period.js';
-import type { Platform } from '../../core/store/schema.js';
 import { type Button, type Card, commandButton, text } from '../card.js';
 import { bestLayout } from '../layout-choice.js';
 import { amount, count, oneLine, when } from '../wording.js';

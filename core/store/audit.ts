@@ -1,7 +1,7 @@
+import type { Platform } from '../base/platforms.js';
 import { hashOf, readEnd } from './audit-chain.js';
 import { storable } from './database.js';
 import type { Purpose } from './purpose.js';
-import type { Platform } from './schema.js';
 import type { Tx } from './store.js';
 
 export interface Actor {

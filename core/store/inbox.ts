@@ -1,6 +1,7 @@
 // Commands that were acknowledged and are not finished. A row is gone once its command has ended.
 import type { Selectable } from 'kysely';
-import type { Db, InboxTable, Platform } from './schema.js';
+import type { Platform } from '../base/platforms.js';
+import type { Db, InboxTable } from './schema.js';
 import { isFirstDelivery } from './seen-events.js';
 import type { Tx } from './store.js';
 

@@ -4,11 +4,12 @@
 import type { Selectable, SelectQueryBuilder } from 'kysely';
 import { z } from 'zod';
 import type { Clock } from '../base/clock.js';
-import type { CardsTable, Db, Platform, Tables } from './schema.js';
+import { PLATFORMS, type Platform } from '../base/platforms.js';
+import type { CardsTable, Db, Tables } from './schema.js';
 import type { Tx } from './store.js';
 
 /** Somewhere to post. Only that platform's adapter can read `address`. */
-export const placeSchema = z.object({ platform: z.enum(['teams', 'slack']), address: z.string() });
+export const placeSchema = z.object({ platform: z.enum(PLATFORMS), address: z.string() });
 export type Place = z.infer<typeof placeSchema>;
 
 /** The one address that every adapter reads: the bot's own chat with that person. */

@@ -1,9 +1,8 @@
 import type { Generated, Kysely } from 'kysely';
+import type { Platform } from '../base/platforms.js';
 
 // Times are ISO 8601 text in UTC, structured values are JSON text, and there are no booleans:
 // those are the types that SQLite and PostgreSQL drivers agree on.
-
-export type Platform = 'teams' | 'slack';
 
 export type RequestState = 'pending' | 'approved' | 'rejected' | 'withdrawn' | 'expired' | 'stale';
 

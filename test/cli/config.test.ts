@@ -116,7 +116,7 @@ slack: { opsChanel: C1 }`;
     ].map((pattern) => expect.stringMatching(pattern)),
   );
   expect(found.join()).not.toContain('Canary');
-  expect(await problems('')).toContain('(top level): configure teams, slack or both');
+  expect(await problems('')).toContain('(top level): configure at least one of teams, slack');
 });
 
 test.each([

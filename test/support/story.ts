@@ -5,11 +5,12 @@ import { expect, onTestFinished } from 'vitest';
 import { parseConfig } from '../../bot/cli/config.js';
 import { sandboxConfig, startSandboxBot } from '../../bot/cli/sandbox-bot.js';
 import { startBot } from '../../bot/cli/start-bot.js';
+import { PLATFORMS } from '../../core/base/platforms.js';
 import { startSandbox } from '../../infra/sandbox/index.js';
 import { createDatabase, likeSqlite } from './postgres.js';
 import { quickFolder, tools } from './tools.js';
 
-export const PLATFORMS = ['teams', 'slack'];
+export { PLATFORMS };
 
 /** Each process paces only itself, so several together can meet a 429, which they then obey. */
 export const isThrottling = ({ problem }) => problem.startsWith('ratelimited');

@@ -1,14 +1,14 @@
-import type { Network } from '../../../core/base/network/network.js';
+import { PLATFORMS, type Platform } from '../../../core/base/platforms.js';
 import { Problem } from '../../../core/base/problem.js';
 import type { AlertDelivery } from '../../../core/changes/alerts/fallback.js';
-import { personAt } from '../../../core/store/outbox.js';
-import type { Platform } from '../../../core/store/schema.js';
+import { type Place, personAt } from '../../../core/store/outbox.js';
 import { BOT_SCOPES } from '../../../manifest/slack.js';
 import { isWithPerson, addressSchema as slackAddress } from '../../slack/addresses.js';
 import { SlackProbe } from '../../slack/probe.js';
 import { type TeamsChannel, addressSchema as teamsAddress } from '../../teams/addresses.js';
 import { probeChannel } from '../../teams/probe.js';
 import { SigningKeys } from '../../teams/signing-keys.js';
+import { channelIdOf } from '../channel-id.js';
 import type { Config } from '../config.js';
 import { teamsTokens } from '../credentials.js';
 import type { Surroundings } from '../open-core.js';
@@ -16,7 +16,12 @@ import { examine, type Finding, unchecked } from './finding.js';
 import { signInFinding } from './sign-in.js';
 import type { StoredChat } from './stored-chat.js';
 
-export async function teamsFindings(
+export const PLATFORM_FINDINGS: Record<
+  Platform,
+  (config: Config, surroundings: Surroundings, stored: StoredChat) => Promise<Finding[]>
+> = { teams: teamsFindings, slack: slackFindings };
+
+async function teamsFindings(
   config: Config,
   { network, clock, signal }: Surroundings,
   stored: StoredChat,
@@ -51,9 +56,9 @@ export async function teamsFindings(
   ];
 }
 
-export async function slackFindings(
+async function slackFindings(
   { slack }: Config,
-  network: Network,
+  { network }: Surroundings,
   stored: StoredChat,
 ): Promise<Finding[]> {
   if (!slack) return [];
@@ -97,8 +102,8 @@ export function alertFindings(config: Config, stored: StoredChat): Finding[] {
 function deliveryFindings({ id, isSeen, undelivered }: AlertDelivery): Finding[] {
   if (isSeen && undelivered.length === 0) return [];
   const troubles = undelivered.map(
-    ({ address, trouble }) =>
-      `It could not be posted in ${nameOf(address)}${trouble ? ` (${trouble})` : ''}.`,
+    ({ trouble, ...place }) =>
+      `It could not be posted in ${nameOf(place)}${trouble ? ` (${trouble})` : ''}.`,
   );
   return [
     {
@@ -112,13 +117,8 @@ function deliveryFindings({ id, isSeen, undelivered }: AlertDelivery): Finding[]
   ];
 }
 
-function nameOf(address: string): string {
-  const fields: unknown = JSON.parse(address);
-  return (
-    teamsAddress.safeParse(fields).data?.conversationId ??
-    slackAddress.safeParse(fields).data?.channel ??
-    `a chat with ${personAt(address)?.name}`
-  );
+function nameOf(place: Place): string {
+  return channelIdOf(place) ?? `a chat with ${personAt(place.address)?.name}`;
 }
 
 function chosenIn({ channels }: StoredChat, wanted: Platform): [string, unknown][] {
@@ -128,9 +128,9 @@ function chosenIn({ channels }: StoredChat, wanted: Platform): [string, unknown]
 }
 
 /** An alert then goes to where its request was made, so having no channel is no failure. */
-function channelFindings({ teams, slack }: Config, { channels }: StoredChat): Finding[] {
+function channelFindings(config: Config, { channels }: StoredChat): Finding[] {
   if (channels.some(({ command }) => command === 'alerts here')) return [];
-  if ([teams, slack].some((platform) => platform && channelsOf<unknown>(platform).length > 0))
+  if (PLATFORMS.some((name) => config[name] && channelsOf<unknown>(config[name]).length > 0))
     return [];
   const fix = 'Set opsChannel and alertChannels, or type "alerts here" in a channel.';
   return [{ outcome: 'warn', subject: 'Channels', detail: 'None is configured.', fix }];

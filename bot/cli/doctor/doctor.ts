@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { pino } from 'pino';
 import { type Clock, systemClock } from '../../../core/base/clock.js';
+import { PLATFORM_NAMES, PLATFORMS } from '../../../core/base/platforms.js';
 import { redact } from '../../../core/base/redact.js';
 import type { Config } from '../config.js';
 import { loadConfig } from '../config-file.js';
@@ -8,7 +9,7 @@ import { secretsOf } from '../config-secrets.js';
 import { openNetwork } from '../credentials.js';
 import { openGraph } from '../open-core.js';
 import { catalogueFindings } from './catalogue-checks.js';
-import { alertFindings, slackFindings, teamsFindings } from './chat-checks.js';
+import { alertFindings, PLATFORM_FINDINGS } from './chat-checks.js';
 import { expiryFindings } from './expiry-checks.js';
 import type { Finding } from './finding.js';
 import { graphFindings } from './graph-checks.js';
@@ -57,8 +58,12 @@ async function examineAll(config: Config): Promise<[string, Finding[]][]> {
   const stored = await readStoredChat(config);
   const areas = {
     'Microsoft Graph': graphFindings(config, openGraph(config, surroundings)),
-    Teams: teamsFindings(config, surroundings, stored),
-    Slack: slackFindings(config, network, stored),
+    ...Object.fromEntries(
+      PLATFORMS.map((name) => [
+        PLATFORM_NAMES[name],
+        PLATFORM_FINDINGS[name](config, surroundings, stored),
+      ]),
+    ),
     Alerts: alertFindings(config, stored),
     Credentials: expiryFindings(config, impatientClock.now()),
     Storage: storageFindings(config, surroundings),

@@ -1,8 +1,10 @@
+import { PLATFORM_NAMES, PLATFORMS, type Platform } from '../../../core/base/platforms.js';
 import { alertChannels } from '../../../core/changes/alerts/channels.js';
 import { isSamePlace, type Place } from '../../../core/store/outbox.js';
-import type { Db, Platform } from '../../../core/store/schema.js';
+import type { Db } from '../../../core/store/schema.js';
 import type { ChatPlatform } from '../../commands/chat-platform.js';
 import { readServiceUrl } from '../../teams/service-url.js';
+import { channelIdOf } from '../channel-id.js';
 import type { Config } from '../config.js';
 import { teamsTokens } from '../credentials.js';
 import type { Surroundings } from '../open-core.js';
@@ -10,6 +12,9 @@ import type { Surroundings } from '../open-core.js';
 type Sender = ChatPlatform & { remove(message: string): Promise<void> };
 /** Each call gives a new one, which has not learnt to go round a refusal. */
 export type Senders = Map<Platform, () => Sender>;
+
+/** Undefined for a platform that is not configured. */
+type Opening = Promise<(() => Sender) | undefined>;
 
 export interface Channel extends Place {
   label: string;
@@ -19,15 +24,23 @@ export interface Channel extends Place {
 export async function openSenders(config: Config, surroundings: Surroundings): Promise<Senders> {
   const { teams, slack, tenantId } = config;
   const { network } = surroundings;
+  const open: Record<Platform, () => Opening> = {
+    async teams(): Opening {
+      if (!teams) return undefined;
+      const { teamsSender } = await import('../../teams/send-only.js');
+      const tokens = teamsTokens(config, teams, network);
+      return () => teamsSender({ ...teams, tenantId }, tokens, network.agent);
+    },
+    async slack(): Opening {
+      if (!slack) return undefined;
+      const { slackSender } = await import('../../slack/send-only.js');
+      return () => slackSender(slack, network.services, surroundings);
+    },
+  };
   const senders: Senders = new Map();
-  if (teams) {
-    const { teamsSender } = await import('../../teams/send-only.js');
-    const tokens = teamsTokens(config, teams, network);
-    senders.set('teams', () => teamsSender({ ...teams, tenantId }, tokens, network.agent));
-  }
-  if (slack) {
-    const { slackSender } = await import('../../slack/send-only.js');
-    senders.set('slack', () => slackSender(slack, network.services, surroundings));
+  for (const platform of PLATFORMS) {
+    const sender = await open[platform]();
+    if (sender) senders.set(platform, sender);
   }
   return senders;
 }
@@ -45,8 +58,7 @@ export async function channelsOf(senders: Senders, db: Db | undefined): Promise<
     const addresses = [opsChannel ?? [], configured, routed].flat();
     for (const address of addresses) {
       if (channels.some((other) => isSamePlace(other, { platform, address }))) continue;
-      const { conversationId, channel } = JSON.parse(address);
-      const label = platform === 'teams' ? `Teams ${conversationId}` : `Slack ${channel}`;
+      const label = `${PLATFORM_NAMES[platform]} ${channelIdOf({ platform, address })}`;
       channels.push({ platform, address, label, sender });
     }
   }

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { type Clock, later, MINUTE } from '../../../core/base/clock.js';
+import { PLATFORMS } from '../../../core/base/platforms.js';
 import { readSetting, writeSetting } from '../../../core/store/settings.js';
 import type { Store } from '../../../core/store/store.js';
 import { type Exchange, parseJson } from '../recording/tap.js';
@@ -10,7 +11,7 @@ import { type Exchange, parseJson } from '../recording/tap.js';
 const SETTLING_TIME = 60 * MINUTE;
 
 const madeSchema = z.object({
-  kind: z.enum(['app', 'remediation', 'empty group', 'membership group', 'teams', 'slack']),
+  kind: z.enum(['app', 'remediation', 'empty group', 'membership group', ...PLATFORMS]),
   /** For a card, its channel. */
   name: z.string(),
   /** In its notes or description. It is how a lost create is found. */

@@ -1,5 +1,6 @@
 // Removes what the ledger lists, and nothing else.
 import { MINUTE } from '../../../core/base/clock.js';
+import { isPlatform, type Platform } from '../../../core/base/platforms.js';
 import { Problem } from '../../../core/base/problem.js';
 import { hasStatus } from '../../../core/intune/graph-failure.js';
 import type { GraphWriter } from '../../../core/intune/graph-writer.js';
@@ -7,7 +8,6 @@ import { deletePackage, findPackage, packagesMarked } from '../../../core/intune
 import { directMembers } from '../../../core/intune/owned-groups.js';
 import { poll } from '../../../core/intune/poll.js';
 import { appsMarked, deleteApp, findApp } from '../../../core/intune/win32-apps.js';
-import type { Platform } from '../../../core/store/schema.js';
 import { isMarked } from './app.js';
 import { delivering } from './cards.js';
 import type { Senders } from './channels.js';
@@ -59,7 +59,7 @@ export async function* removeAll(
 }
 
 function describe({ kind, name, id }: Made): string {
-  if (kind === 'teams' || kind === 'slack') return `The card in ${name}`;
+  if (isPlatform(kind)) return `The card in ${name}`;
   return `The ${kind.endsWith('group') ? 'group' : kind} "${name}"${id ? ` (${id})` : ''}`;
 }
 
@@ -69,7 +69,7 @@ function remove(
   sparesGroups: boolean,
 ): Promise<Ending | undefined> {
   const { kind } = made;
-  if (kind === 'teams' || kind === 'slack') return removeCard(parts, kind, made);
+  if (isPlatform(kind)) return removeCard(parts, kind, made);
   if (kind === 'app' || kind === 'remediation') return removeFromIntune(parts, made);
   return removeGroup(parts, made, sparesGroups);
 }

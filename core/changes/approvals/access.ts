@@ -1,7 +1,7 @@
+import type { Platform } from '../../base/platforms.js';
 import { Problem } from '../../base/problem.js';
 import type { Directory, DirectoryUser } from '../../intune/directory.js';
 import type { Actor } from '../../store/audit.js';
-import type { Platform } from '../../store/schema.js';
 
 export const ROLES = ['viewer', 'admin', 'approver', 'oncall'] as const;
 export type Role = (typeof ROLES)[number];

@@ -1,4 +1,6 @@
 // What an audit row says, as the rest of a sentence that begins with who did it.
+
+import { isPlatform, PLATFORM_NAMES } from '../../base/platforms.js';
 import type { AuditRow } from './log.js';
 
 interface Parts {
@@ -153,5 +155,5 @@ function onOrOff(isOn: string): string {
 }
 
 function platformName(platform: string): string {
-  return platform === 'slack' ? 'Slack' : 'Teams';
+  return isPlatform(platform) ? PLATFORM_NAMES[platform] : 'chat';
 }
