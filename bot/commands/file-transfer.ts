@@ -5,6 +5,7 @@ import { amount, shorten } from '../../cards/wording.js';
 import { retryAfterMilliseconds } from '../../core/base/backoff.js';
 import { type Clock, MINUTE } from '../../core/base/clock.js';
 import { LIMITS } from '../../core/base/limits.js';
+import { readUpTo } from '../../core/base/network/read-body.js';
 import { Problem, systemErrorCode } from '../../core/base/problem.js';
 import { isPassingStatus, PassingFault, retrying } from '../../core/base/retry.js';
 import { withTimeout } from '../../core/base/timeout.js';
@@ -97,9 +98,11 @@ function downloadOnce(
   file: RemoteFile,
   limitBytes: number,
 ): Promise<Buffer> {
-  return timed(network.signal, async (limited) =>
-    readBody(file, await open(file, network, limited), limitBytes),
-  );
+  return timed(network.signal, async (limited) => {
+    const bytes = await readUpTo((await open(file, network, limited)).body, limitBytes);
+    if (bytes) return bytes;
+    throw fileTooLarge(file.name, limitBytes, 'Send a smaller file.');
+  });
 }
 
 function verifyNotPassing({ statusCode, headers }: Dispatcher.ResponseData, clock: Clock): void {
@@ -151,19 +154,4 @@ async function open(
     }
     url = new URL(headers.location, url);
   }
-}
-
-async function readBody(
-  { name }: RemoteFile,
-  { body }: Dispatcher.ResponseData,
-  limitBytes: number,
-): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > limitBytes) throw fileTooLarge(name, limitBytes, 'Send a smaller file.');
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }

@@ -1,14 +1,14 @@
 // Turning the signature check off loosens a safeguard, so it needs approval. Turning it on is free.
+
 import { z } from 'zod';
 import { Problem } from '../base/problem.js';
 import type { Approvals, Asker } from '../changes/approvals/approvals.js';
 import type { ChangeKind, Draft } from '../changes/approvals/change.js';
 import {
   type ChangeRequest,
-  closeRequest,
+  closeWaiting,
   pendingRequests,
   releaseClaim,
-  requestHolding,
 } from '../changes/approvals/requests.js';
 import type { Core } from '../changes/core.js';
 import { type Actor, audit } from '../store/audit.js';
@@ -50,8 +50,7 @@ export function requestVerification(
 ): Promise<ChangeRequest | undefined> {
   return store.write(async (tx) => {
     if (isOn) {
-      const waiting = await requestHolding(tx.db, SETTING);
-      if (waiting?.state === 'pending') await closeRequest(tx, waiting, 'withdrawn', asker.actor);
+      await closeWaiting(tx, SETTING, 'withdrawn', asker.actor);
       await set(tx, undefined, asker.actor);
       return undefined;
     }

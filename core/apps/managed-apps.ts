@@ -39,7 +39,12 @@ export interface ManagedApp {
   checkedAt: string | undefined;
 }
 
-type Variant = Pick<ManagedApp, 'architecture' | 'locale' | 'scope'>;
+export const variantSchema = z.object({
+  architecture: z.string(),
+  locale: z.string(),
+  scope: z.string(),
+});
+export type Variant = z.infer<typeof variantSchema>;
 
 /** How a person names a managed app. The last three matter only when a package has several. */
 export interface AppName {

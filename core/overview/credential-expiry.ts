@@ -2,7 +2,7 @@
 
 import { z } from 'zod';
 import { DAY, HOUR } from '../base/clock.js';
-import { alertChannels, type Channels } from '../changes/alerts/channels.js';
+import { type Channels, teamPlaces } from '../changes/alerts/channels.js';
 import type { Core } from '../changes/core.js';
 import { onceEvery } from '../changes/jobs/once-every.js';
 import { openCards } from '../store/outbox.js';
@@ -55,7 +55,7 @@ export function credentialWatch(
     if (expiring.length === 0 && (await expiringCredentials(store.db)).length === 0) return;
     await store.write(async (tx) => {
       await writeSetting(tx, EXPIRING, expiring);
-      const places = channels.ops.length > 0 ? channels.ops : await alertChannels(tx.db, channels);
+      const places = await teamPlaces(tx.db, channels);
       const given = await credentialWarnings(tx.db);
       const due = expiring.filter((one) => !given.some((earlier) => covers(earlier, one)));
       if (places.length === 0 || due.length === 0) return;

@@ -1,6 +1,7 @@
 import type { Directory, Group } from '../intune/directory.js';
 import { EVERYONE, everyoneAmong } from '../intune/group-kinds.js';
 import type { ScriptAssignment } from '../intune/script-assignments.js';
+import { survivingGroups } from '../intune/surviving-groups.js';
 import type { Ring } from '../rollouts/settings.js';
 
 export function hasGroup(groups: Group[], { id }: { id: string }): boolean {
@@ -19,10 +20,9 @@ export function groupsIn(rings: Ring[]): Group[] {
   return rings.flatMap(({ groups }) => groups);
 }
 
-/** Under today's names, and without any that were deleted. */
 export async function surviving(directory: Directory, groups: { id: string }[]): Promise<Group[]> {
-  const found = await Promise.all(groups.map(({ id }) => directory.group(id)));
-  return unique(found.filter((group) => group !== undefined));
+  const ids = groups.map(({ id }) => id);
+  return unique(await survivingGroups(directory, ids));
 }
 
 export function groupIdsIn(assignments: ScriptAssignment[]): { id: string }[] {

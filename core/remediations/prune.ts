@@ -1,4 +1,4 @@
-// Intune holds 200 packages, other admins' included. Only our own retired ones ever make way.
+// Intune holds 200 packages, other admins' included. Only our own retired ones are ever deleted.
 import { z } from 'zod';
 import { Problem } from '../base/problem.js';
 import { requestHolding } from '../changes/approvals/requests.js';

@@ -1,5 +1,5 @@
 import { raiseAlert } from '../changes/alerts/alerts.js';
-import { closeRequest, requestHolding } from '../changes/approvals/requests.js';
+import { closeWaiting } from '../changes/approvals/requests.js';
 import { readCalendar } from '../changes/calendar/calendar.js';
 import { freezeHolding } from '../changes/calendar/holds.js';
 import { type Actor, audit, RINGWARDEN } from '../store/audit.js';
@@ -159,11 +159,8 @@ async function follow(
 
 /** A waiting resume or advance was judged on a state that no longer holds. */
 async function voidOverride(tx: Tx, rolloutId: number): Promise<void> {
-  for (const claim of [overrideClaim(rolloutId), questionClaim(rolloutId)]) {
-    const request = await requestHolding(tx.db, claim);
-    if (request?.state === 'pending')
-      await closeRequest(tx, request, 'stale', RINGWARDEN, ROLLOUT_CHANGED);
-  }
+  for (const claim of [overrideClaim(rolloutId), questionClaim(rolloutId)])
+    await closeWaiting(tx, claim, 'stale', RINGWARDEN, ROLLOUT_CHANGED);
 }
 
 function intuneShouldHave(rollout: Rollout): string {

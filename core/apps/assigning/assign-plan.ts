@@ -5,6 +5,7 @@ import type { Core } from '../../changes/core.js';
 import { type Assignment, delivers, isExclusion, targetKey } from '../../intune/assignments.js';
 import { type Audience, audiencesOf, everyoneOf, isTo } from '../../intune/audiences.js';
 import { everyoneAmong, GroupKinds } from '../../intune/group-kinds.js';
+import { survivingGroups } from '../../intune/surviving-groups.js';
 import { isStopped, isUnfinished, type Rollout } from '../../rollouts/rollout.js';
 import { desiredState, keptOut } from '../desired/desired-state.js';
 import type { History } from '../desired/history.js';
@@ -174,8 +175,7 @@ async function mixtureWith(
   if (excluded.length === 0) return undefined;
   const included = assignments.filter(delivers);
   const ids = included.flatMap(({ target }) => target.groupId ?? []);
-  const groups = await Promise.all(ids.map((id) => directory.group(id)));
-  const living = groups.filter((group) => group !== undefined);
+  const living = await survivingGroups(directory, ids);
   return new GroupKinds(graph).mixture([...excluded, ...living], everyoneAmong(included));
 }
 

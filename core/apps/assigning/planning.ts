@@ -12,19 +12,13 @@ import { type History, readHistory } from '../desired/history.js';
 import { look } from '../desired/look.js';
 import type { Observations } from '../desired/observe.js';
 import { uninstallCompleted } from '../desired/uninstalls.js';
-import { verifyNotRetired } from '../managed-apps.js';
+import { variantSchema, verifyNotRetired } from '../managed-apps.js';
 import { isPatchOnly } from '../patch/patch-only.js';
 
 /** The app, as the card shows it. */
 export const plannedAppSchema = z.object({
   trackId: z.number(),
-  install: z.object({
-    name: z.string(),
-    version: z.string(),
-    architecture: z.string(),
-    locale: z.string(),
-    scope: z.string(),
-  }),
+  install: z.object({ name: z.string(), version: z.string(), ...variantSchema.shape }),
 });
 export type PlannedApp = z.infer<typeof plannedAppSchema>;
 

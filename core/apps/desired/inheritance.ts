@@ -4,6 +4,7 @@ import { z } from 'zod';
 import type { Core } from '../../changes/core.js';
 import type { Assignment } from '../../intune/assignments.js';
 import type { Group } from '../../intune/directory.js';
+import { survivingGroups } from '../../intune/surviving-groups.js';
 import { isInUse, keptOut } from './desired-state.js';
 import { DETAILS } from './details.js';
 import { readHistory } from './history.js';
@@ -47,12 +48,11 @@ export async function inheritanceOf(core: Core, trackId: number): Promise<Inheri
         ...describeEdit(field, planned[field], value),
       }));
   });
-  const groups = await Promise.all(keptOut(record).map((id) => core.directory.group(id)));
   return {
     assignments: record.standing.flatMap((one) =>
       one.staysOn || one.isLost ? [] : one.assignment,
     ),
-    keptOut: groups.filter((group) => group !== undefined),
+    keptOut: await survivingGroups(core.directory, keptOut(record)),
     details: Object.keys(record.details).flatMap((field) => DETAILS[field] ?? []),
     dropped,
   };

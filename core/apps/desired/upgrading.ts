@@ -1,8 +1,10 @@
 // Whether the current Install app may be let onto devices that have an earlier version.
+
 import { digestOf } from '../../base/digest.js';
 import type { Core } from '../../changes/core.js';
 import { delivers } from '../../intune/assignments.js';
 import { everyoneAmong, GroupKinds } from '../../intune/group-kinds.js';
+import { survivingGroups } from '../../intune/surviving-groups.js';
 import { type Comparison, missingExclusions } from './assignment-steps.js';
 import { ledgerOf } from './record.js';
 
@@ -27,8 +29,7 @@ export async function mixtureIn(
   const ledger = ledgerOf(record, current.id);
   const among = digestOf([ids, everyone]);
   if (ledger.mixture?.among !== among) {
-    const groups = await Promise.all(ids.map((id) => directory.group(id)));
-    const living = groups.filter((group) => group !== undefined);
+    const living = await survivingGroups(directory, ids);
     ledger.mixture = { among, found: await new GroupKinds(graph).mixture(living, everyone) };
   }
   const { found } = ledger.mixture;

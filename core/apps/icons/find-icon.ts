@@ -2,6 +2,7 @@ import { request } from 'undici';
 import { SECOND } from '../../base/clock.js';
 import { sha256Of } from '../../base/digest.js';
 import { LIMITS } from '../../base/limits.js';
+import { readUpTo } from '../../base/network/read-body.js';
 import { systemErrorCode } from '../../base/problem.js';
 import { isPassingStatus, PassingFault, retrying } from '../../base/retry.js';
 import { withTimeout } from '../../base/timeout.js';
@@ -58,22 +59,11 @@ async function download(core: Core, first: URL, signal: AbortSignal): Promise<Bu
     });
     // Dropping a body raises an error on it, which would otherwise end the process.
     body.on('error', () => undefined);
-    if (statusCode === 200) return readSmall(body);
+    if (statusCode === 200) return readUpTo(body, LIMITS.iconBytes);
     body.destroy();
     if (isPassingStatus(statusCode)) throw new PassingFault(`HTTP ${statusCode}`);
     if (statusCode >= 400 || typeof headers.location !== 'string') return undefined;
     url = new URL(headers.location, url);
   }
   return undefined;
-}
-
-async function readSmall(body: AsyncIterable<Buffer>): Promise<Buffer | undefined> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > LIMITS.iconBytes) return undefined;
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }

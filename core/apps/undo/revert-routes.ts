@@ -1,10 +1,12 @@
 // The ways by which the versions that a revert covers can have come to devices.
+
 import { z } from 'zod';
 import { getRequest } from '../../changes/approvals/requests.js';
 import type { Core } from '../../changes/core.js';
 import { listAssignmentFilters } from '../../intune/assignment-filters.js';
 import { type Assignment, assignmentsIfAny, isExclusion } from '../../intune/assignments.js';
 import type { Group } from '../../intune/directory.js';
+import { everyoneAmong } from '../../intune/group-kinds.js';
 import type { Rollout } from '../../rollouts/rollout.js';
 import {
   exclusionsOf,
@@ -15,11 +17,6 @@ import {
 } from '../../rollouts/settings.js';
 import type { PublishedApp } from '../published-apps.js';
 import { payloadOf } from '../rings/payload.js';
-
-const EVERYONE: Record<string, Ring['everyone']> = {
-  '#microsoft.graph.allDevicesAssignmentTarget': 'devices',
-  '#microsoft.graph.allLicensedUsersAssignmentTarget': 'users',
-};
 
 const plannedSchema = z.object({ rollout: rolloutSettingsSchema.optional() });
 const filterSchema = z.object({
@@ -169,7 +166,7 @@ function routeOf(assignment: Assignment, excludedGroups: Group[]): Route {
     name: '',
     mode: data.deviceAndAppManagementAssignmentFilterType,
   };
-  const everyone = EVERYONE[assignment.target['@odata.type']];
+  const everyone = everyoneAmong([assignment])[0];
   return { everyone, groups: groupsOf(assignment), excludedGroups, filter };
 }
 

@@ -12,6 +12,7 @@ import {
   isTo,
 } from '../../intune/audiences.js';
 import { everyoneAmong, GroupKinds } from '../../intune/group-kinds.js';
+import { survivingGroups } from '../../intune/surviving-groups.js';
 import { planFactsSchema, ringGroups, sizesOf, withCurrentGroups } from '../../rollouts/plan.js';
 import { isUnfinished } from '../../rollouts/rollout.js';
 import {
@@ -221,8 +222,7 @@ async function canExclude(
   if (required.length === 0 || rings.some(everyoneOf) || rollout.rings.some((one) => one.filter))
     return false;
   const ids = required.flatMap(({ target }) => target.groupId ?? []);
-  const found = await Promise.all(ids.map((id) => directory.group(id)));
-  const groups = [...rings, ...found.filter((group) => group !== undefined)];
+  const groups = [...rings, ...(await survivingGroups(directory, ids))];
   const kinds = new GroupKinds(graph);
   // An empty group could turn out to be of either kind, and a canary's holds devices.
   for (const group of groups) if ((await kinds.everyoneIn([group])).size === 0) return false;

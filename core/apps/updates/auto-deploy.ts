@@ -1,12 +1,12 @@
 // Turning auto-deploy on and off. Only the approval of its own card gives a standing approval.
+
 import { Problem } from '../../base/problem.js';
 import type { Approvals, Asker } from '../../changes/approvals/approvals.js';
 import { type ChangeKind, type Draft, Unplannable } from '../../changes/approvals/change.js';
 import {
   type ChangeRequest,
-  closeRequest,
+  closeWaiting,
   releaseClaim,
-  requestHolding,
 } from '../../changes/approvals/requests.js';
 import type { Core } from '../../changes/core.js';
 import type { Directory, Group } from '../../intune/directory.js';
@@ -65,7 +65,7 @@ export async function requestAutoDeploy(
     return store.write((tx) => approvals.submit(tx, asked, asker));
   }
   await store.write(async (tx) => {
-    await withdrawWaiting(tx, claimFor(id), asker.actor);
+    await closeWaiting(tx, claimFor(id), 'withdrawn', asker.actor);
     await setMode(tx, await getManagedApp(tx.db, id), mode, asker.actor);
     if (minAge !== undefined) await setMinAge(tx, asker.actor, id, minAge);
   });
@@ -81,7 +81,7 @@ export async function requestGlobalAutoDeploy(
   const asked = isOn && (await draft(core, undefined));
   return core.store.write(async (tx) => {
     if (asked) return approvals.submit(tx, asked, asker);
-    await withdrawWaiting(tx, claimFor(undefined), asker.actor);
+    await closeWaiting(tx, claimFor(undefined), 'withdrawn', asker.actor);
     await setGlobal(tx, false, asker.actor);
     return undefined;
   });
@@ -199,11 +199,6 @@ async function bringUpToDate(directory: Directory, covers: Cover[]): Promise<Gro
 
 function claimFor(trackId: number | undefined): string {
   return `auto-deploy|${trackId ?? 'global'}`;
-}
-
-async function withdrawWaiting(tx: Tx, claim: string, actor: Actor): Promise<void> {
-  const waiting = await requestHolding(tx.db, claim);
-  if (waiting?.state === 'pending') await closeRequest(tx, waiting, 'withdrawn', actor);
 }
 
 async function setMode(tx: Tx, managed: ManagedApp, mode: AutoDeploy, actor: Actor): Promise<void> {

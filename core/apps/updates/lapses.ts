@@ -1,4 +1,5 @@
 // What became of the requests for a version, and whether nothing will come of them.
+
 import { z } from 'zod';
 import { DAY, later } from '../../base/clock.js';
 import { type ChangeRequest, requestsAbout } from '../../changes/approvals/requests.js';
@@ -6,19 +7,13 @@ import { findJob } from '../../changes/jobs/jobs.js';
 import type { Db } from '../../store/schema.js';
 import { compareVersions } from '../../winget/version.js';
 import type { ManagedApp } from '../managed-apps.js';
+import { variantSchema } from '../managed-apps.js';
 import type { Offer } from './offers.js';
 
 /** Until then the digest shows the failure itself. */
 const FAILURE_SHOWN_FOR = 7 * DAY;
 
-const planSchema = z.object({
-  install: z.object({
-    version: z.string(),
-    architecture: z.string(),
-    locale: z.string(),
-    scope: z.string(),
-  }),
-});
+const planSchema = z.object({ install: variantSchema.extend({ version: z.string() }) });
 
 export async function lastRequestFor(
   db: Db,

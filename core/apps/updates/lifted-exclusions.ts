@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { getRequest } from '../../changes/approvals/requests.js';
 import type { Core } from '../../changes/core.js';
 import type { Group } from '../../intune/directory.js';
+import { survivingGroups } from '../../intune/surviving-groups.js';
 import { exclusionsOf, type Ring, rolloutSettingsSchema } from '../../rollouts/settings.js';
 
 /** A version's plan outlives its rollout, which a cleanup may remove. */
@@ -15,7 +16,9 @@ export async function liftedExclusions(
 ): Promise<Group[]> {
   const { rollout } = planSchema.parse((await getRequest(store.db, currentId)).plan);
   const kept = new Set(exclusionsOf(rings).map(({ id }) => id));
-  const lifted = exclusionsOf(rollout?.rings ?? []).filter(({ id }) => !kept.has(id));
-  const groups = await Promise.all(lifted.map(({ id }) => directory.group(id)));
-  return groups.filter((group) => group !== undefined);
+  const before = exclusionsOf(rollout?.rings ?? []).map(({ id }) => id);
+  return survivingGroups(
+    directory,
+    before.filter((id) => !kept.has(id)),
+  );
 }

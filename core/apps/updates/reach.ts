@@ -1,16 +1,13 @@
 // Which devices an app's assignments reach and a rollout's rings do not.
+
 import { inTurns } from '../../base/in-turns.js';
 import { type Assignment, isExclusion } from '../../intune/assignments.js';
 import { type FilterMatches, filterMatches } from '../../intune/filter-matches.js';
 import type { Graph } from '../../intune/graph.js';
+import { everyoneAmong } from '../../intune/group-kinds.js';
 import { groupMembers, type Members } from '../../intune/group-members.js';
 import { type ManagedDevice, windowsDevices } from '../../intune/managed-devices.js';
 import { exclusionsOf, type Ring } from '../../rollouts/settings.js';
-
-const EVERYONE: Record<string, Ring['everyone']> = {
-  '#microsoft.graph.allDevicesAssignmentTarget': 'devices',
-  '#microsoft.graph.allLicensedUsersAssignmentTarget': 'users',
-};
 
 /** Whom a ring or an assignment names. */
 interface Target {
@@ -83,7 +80,7 @@ export function targetOf(assignment: Assignment): Target {
   const id = target.deviceAndAppManagementAssignmentFilterId;
   const mode = target.deviceAndAppManagementAssignmentFilterType;
   return {
-    everyone: EVERYONE[target['@odata.type']],
+    everyone: everyoneAmong([assignment])[0],
     groupIds: groupIdsOf([assignment]),
     filter: typeof id === 'string' && mode !== 'none' ? { id, mode } : undefined,
   };

@@ -17,7 +17,7 @@ import { isPatchOnly } from '../patch/patch-only.js';
 import { prepareApp } from '../prepare.js';
 import { settleMethod } from '../psadt/packaging.js';
 import { getApp, listApps, type PublishedApp, recordApp } from '../published-apps.js';
-import { type AppPayload, deploymentOf, payloadOf } from '../rings/payload.js';
+import { type AppPayload, deploymentOf, isRevert } from '../rings/payload.js';
 import { startAppRollout } from '../rings/start.js';
 import { uploadApp, writerFor } from '../upload-app.js';
 import { verifyStillCovered } from './standing-approval.js';
@@ -79,12 +79,7 @@ async function carryOut(engine: Engine, run: JobRun): Promise<RecordResult> {
     // A revert gives way to a fix, and would undo a second try of the version that it reverts.
     const reverting = await unfinishedIn(tx.db, deployment);
     if (reverting) await stop(tx, engine, reverting, 'cancelled', request.requester);
-    await retireCompleted(
-      tx,
-      engine,
-      deployment,
-      (rollout) => payloadOf(rollout).type === 'revert',
-    );
+    await retireCompleted(tx, engine, deployment, isRevert);
     const to = { version: install.version, requestId: request.id };
     const payload: AppPayload = {
       type: 'update',

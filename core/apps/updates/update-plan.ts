@@ -50,7 +50,7 @@ import { getApp, type PublishedApp } from '../published-apps.js';
 import { madeGroupFactSchema, madeGroupsAmong } from '../publishing/deployment-group.js';
 import { pinned, replanInstall, versionClaim } from '../publishing/publish-plan.js';
 import { isCorrected } from '../readings.js';
-import { deploymentOf, payloadOf, versionRefSchema } from '../rings/payload.js';
+import { deploymentOf, isRevert, versionRefSchema } from '../rings/payload.js';
 import { scopeCautions } from '../scope-caution.js';
 import {
   DETECTION,
@@ -108,7 +108,7 @@ export type UpdateDraft = Draft & { plan: UpdatePlan; facts: UpdateFacts };
 
 /** Such a rollout gives way to a newer version, which may be the vendor's fix. */
 export function isUnfinishedRevert(rollout: Rollout): boolean {
-  return isUnfinished(rollout) && payloadOf(rollout).type === 'revert';
+  return isUnfinished(rollout) && isRevert(rollout);
 }
 
 /** The named or latest version's manifest. Throws a `Problem` if it cannot be planned with these options. */

@@ -28,6 +28,11 @@ export async function newsPlaces(db: Db, channels: Channels, requestId: number):
   return channels.ops.length > 0 ? channels.ops : placesShowing(db, `request:${requestId}`);
 }
 
+/** Where news that belongs to no request goes: the ops channels, or failing those, the alert channels. */
+export async function teamPlaces(db: Db, channels: Channels): Promise<Place[]> {
+  return channels.ops.length > 0 ? channels.ops : alertChannels(db, channels);
+}
+
 export async function alertChannels(db: Db, channels: Channels): Promise<Place[]> {
   const extra = (await registeredChannels(db)).filter(
     (place) => channels.platforms.includes(place.platform) && !includes(channels.alerts, place),

@@ -266,6 +266,18 @@ export async function closeRequest(
   await refreshCards(tx, `request:${request.id}`);
 }
 
+/** Closes the request that holds the claim, if it is still waiting. */
+export async function closeWaiting(
+  tx: Tx,
+  claim: string,
+  state: 'withdrawn' | 'stale',
+  actor: Actor,
+  reason?: string,
+): Promise<void> {
+  const holder = await requestHolding(tx.db, claim);
+  if (holder?.state === 'pending') await closeRequest(tx, holder, state, actor, reason);
+}
+
 export async function explainRejection(
   tx: Tx,
   request: ChangeRequest,

@@ -6,7 +6,9 @@ import {
   fitsVariant,
   listManagedApps,
   type ManagedApp,
+  type Variant,
   variantOf,
+  variantSchema,
 } from '../../apps/managed-apps.js';
 import { deploymentOf as appDeployment } from '../../apps/rings/payload.js';
 import { HOUR, later } from '../../base/clock.js';
@@ -33,13 +35,7 @@ export const SENDING_KINDS = [...DELIVERIES, ...CURES, ...REGROUPINGS, UNINSTALL
 /** Whoever types a stop this soon after a rejection or expiry may not have seen it. */
 const JUST_NOW = HOUR;
 
-const installSchema = z.object({
-  name: z.string(),
-  version: z.string(),
-  architecture: z.string(),
-  locale: z.string(),
-  scope: z.string(),
-});
+const installSchema = variantSchema.extend({ name: z.string(), version: z.string() });
 export type Install = z.infer<typeof installSchema>;
 const appPlanSchema = z.object({
   install: installSchema.optional(),
@@ -84,7 +80,7 @@ export function flightKey(request: ChangeRequest): string {
   return install ? variantKey(request.subject, install) : remediationDeployment(request.subject);
 }
 
-export function variantKey(packageId: string, variant: Omit<Install, 'name' | 'version'>): string {
+export function variantKey(packageId: string, variant: Variant): string {
   return variantOf({ ...variant, id: packageId });
 }
 

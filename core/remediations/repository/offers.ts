@@ -1,9 +1,10 @@
 // An offer says that the repository has other scripts than a remediation runs. It deploys nothing.
+
 import { z } from 'zod';
 import { HOUR } from '../../base/clock.js';
 import { digestOf } from '../../base/digest.js';
 import { Problem } from '../../base/problem.js';
-import { alertChannels, type Channels } from '../../changes/alerts/channels.js';
+import { type Channels, teamPlaces } from '../../changes/alerts/channels.js';
 import { requestHolding } from '../../changes/approvals/requests.js';
 import type { Core } from '../../changes/core.js';
 import { onceEvery } from '../../changes/jobs/once-every.js';
@@ -149,7 +150,7 @@ async function replaceOffer(
   const { lastId, open } = await readOffers(tx.db);
   const id = lastId + 1;
   await writeSetting(tx, SETTING, { lastId: id, open: [...open, { ...change, id }] });
-  const places = channels.ops.length > 0 ? channels.ops : await alertChannels(tx.db, channels);
+  const places = await teamPlaces(tx.db, channels);
   await openCards(tx, `script-offer:${id}`, places);
   const detail = { commit: change.commit };
   await audit(tx, { actor: RINGWARDEN, action: 'remediation.changed', subject: name, detail });

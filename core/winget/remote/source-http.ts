@@ -1,6 +1,7 @@
 import { type Dispatcher, request } from 'undici';
 import { backoff, retryAfterMilliseconds } from '../../base/backoff.js';
 import { type Clock, HOUR, later, MINUTE, SECOND } from '../../base/clock.js';
+import { readUpTo } from '../../base/network/read-body.js';
 import { Problem, systemErrorCode } from '../../base/problem.js';
 import { withTimeout } from '../../base/timeout.js';
 
@@ -135,20 +136,13 @@ export class SourceHttp {
 }
 
 async function readBody(body: AsyncIterable<Buffer>, limit: number, host: string): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > limit) {
-      throw new Problem(
-        'source-too-large',
-        `${host} sent more than the ${limit / MEGABYTE} MB that such a file may have.`,
-        'Check that the catalogue in the configuration is a WinGet source.',
-      );
-    }
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
+  const bytes = await readUpTo(body, limit);
+  if (bytes) return bytes;
+  throw new Problem(
+    'source-too-large',
+    `${host} sent more than the ${limit / MEGABYTE} MB that such a file may have.`,
+    'Check that the catalogue in the configuration is a WinGet source.',
+  );
 }
 
 /** GitHub answers 403 both for its limits and for missing rights. */
