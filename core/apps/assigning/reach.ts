@@ -2,7 +2,7 @@
 import { type Assignment, isExclusion } from '../../intune/assignments.js';
 import type { Graph } from '../../intune/graph.js';
 import { type ManagedDevice, windowsDevices } from '../../intune/managed-devices.js';
-import { Fleet, targetOf } from '../updates/reach.js';
+import { Fleet, targetOf } from './fleet.js';
 
 /** By intent, the ids of the devices that obey it. */
 export type Orders = Record<'required' | 'uninstall' | 'available', Set<string>>;

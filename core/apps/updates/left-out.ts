@@ -9,7 +9,7 @@ import { InstallReports } from '../../intune/install-reports.js';
 import type { Ring } from '../../rollouts/settings.js';
 import { Interruption } from '../../store/database.js';
 import type { PublishedApp } from '../published-apps.js';
-import { beyondRings } from './reach.js';
+import { beyondRings } from './beyond-rings.js';
 
 /** Someone is waiting for the card, and a large report can take minutes to export. */
 const PATIENCE = 20 * SECOND;
