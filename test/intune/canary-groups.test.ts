@@ -1,17 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { pino } from 'pino';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { parseConfig } from '../../bot/cli/config.js';
-import { openNetwork } from '../../bot/cli/credentials.js';
-import { closeCore, openCore } from '../../bot/cli/open-core.js';
-import { sandboxConfig } from '../../bot/cli/sandbox-bot.js';
 import { Background } from '../../core/changes/jobs/background.js';
 import { GRAPH_PERMISSIONS } from '../../core/intune/permissions.js';
 import { CanaryGroups } from '../../core/rollouts/canary/canary-groups.js';
-import { startSandbox } from '../../infra/sandbox/index.js';
 import { seededId } from '../../infra/sandbox/tenant/fleet/device.js';
 import { assignment, HOUR, typed } from '../sandbox/tenant-client.js';
-import { quickFolder } from '../support/tools.js';
+import { coreOnSandbox } from './support.js';
 
 const CREATING = { method: 'POST', path: /\/groups$/ };
 const ADDING = { method: 'PATCH', path: /\/groups\// };
@@ -24,21 +18,10 @@ const objectId = (index) => seededId('d1d1d1d1', index);
 
 /** No rollout is stored, so each counts as ended once `release` looks. */
 async function open() {
-  const dataDir = quickFolder();
-  const sandbox = await startSandbox({ dataDir, isTemporary: true, devices: 60 });
+  const { core, sandbox } = await coreOnSandbox(60);
   const { tenant, clock } = sandbox;
-  const config = parseConfig(sandboxConfig(sandbox, dataDir));
-  const network = openNetwork(config);
-  const { signal } = new AbortController();
-  const log = pino({ enabled: false });
-  const core = await openCore(config, { network, clock, log, signal });
-  const background = new Background(log);
-  onTestFinished(async () => {
-    await closeCore(core);
-    await network.close();
-    await sandbox.close();
-    expect(background.failures).toBe(0);
-  });
+  const background = new Background(core.log);
+  onTestFinished(() => expect(background.failures).toBe(0));
   // A new one for each call, as after a restart or on another replica.
   const pool = () => new CanaryGroups(core, background);
   return {

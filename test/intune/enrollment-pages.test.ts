@@ -1,10 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { pino } from 'pino';
-import { expect, onTestFinished, test } from 'vitest';
-import { parseConfig } from '../../bot/cli/config.js';
-import { openNetwork } from '../../bot/cli/credentials.js';
-import { closeCore, openCore } from '../../bot/cli/open-core.js';
-import { sandboxConfig } from '../../bot/cli/sandbox-bot.js';
+import { expect, test } from 'vitest';
 import { enrollmentPageBlocks } from '../../cards/views/enrollment-pages.js';
 import {
   pagesToChange,
@@ -13,9 +8,8 @@ import {
 } from '../../core/apps/enrollment-pages.js';
 import { openWriter } from '../../core/changes/approvals/writer.js';
 import { RINGWARDEN } from '../../core/store/audit.js';
-import { startSandbox } from '../../infra/sandbox/index.js';
 import { clientOf, typed } from '../sandbox/tenant-client.js';
-import { quickFolder } from '../support/tools.js';
+import { coreOnSandbox } from './support.js';
 
 const PATH = '/beta/deviceManagement/deviceEnrollmentConfigurations';
 const READ = 'DeviceManagementServiceConfig.Read.All';
@@ -23,18 +17,8 @@ const WRITE = 'DeviceManagementServiceConfig.ReadWrite.All';
 const [OLD, OLDER, NEW, OTHER, LAST] = Array.from({ length: 5 }, () => randomUUID());
 
 async function open() {
-  const dataDir = quickFolder();
-  const sandbox = await startSandbox({ dataDir, isTemporary: true, devices: 10 });
-  const { tenant, clock } = sandbox;
-  const config = parseConfig(sandboxConfig(sandbox, dataDir));
-  const network = openNetwork(config);
-  const { signal } = new AbortController();
-  const core = await openCore(config, { network, clock, log: pino({ enabled: false }), signal });
-  onTestFinished(async () => {
-    await closeCore(core);
-    await network.close();
-    await sandbox.close();
-  });
+  const { core, sandbox } = await coreOnSandbox(10);
+  const { tenant } = sandbox;
   const writer = openWriter(core, { actor: RINGWARDEN, subject: 'Acme.Pad', owner: 'job:1' });
   const pages = tenant.enrollmentPages;
   return {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { PLATFORMS, startStory } from '../support/story.js';
+import { skip } from './remediations-support.js';
 
 const ON_DEMAND = /initiateOnDemand/;
 const [PILOT, EARLY] = ['LT-00001', 'WS-00003'];
@@ -11,13 +12,6 @@ const diagnose = async (story, device) =>
 const run = async (story, device, as = 'admin') =>
   (await story.say(as, `remediation run storage-cleanup ${device}`)).text;
 const demands = (story) => story.tenant.requests.filter(({ path }) => ON_DEMAND.test(path));
-
-/** Passes time for the fleet alone, which is quicker than ticking the bot through it. */
-async function skip(story, hours) {
-  story.sandbox.clock.skip(hours * 3_600_000);
-  story.tenant.faults.expireTokens();
-  await story.pass(0);
-}
 
 async function exported(story, card, button) {
   let sent = await story.post('click', { as: 'viewer', message: card.id, button });

@@ -1,16 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { PLATFORMS } from '../support/story.js';
-import { startRemediations } from './remediations-support.js';
+import { skip, startRemediations } from './remediations-support.js';
 
 const REAL = 'remediation deploy stale-profiles report-only=false';
 const SPARING = 'exclude-profiles=kiosk;lab protected-paths=C:\\Users\\*\\Keep';
-
-/** Passes time for the fleet alone, which is quicker than ticking the bot through it. */
-async function skip(story, hours) {
-  story.sandbox.clock.skip(hours * 3_600_000);
-  story.tenant.faults.expireTokens();
-  await story.pass(0);
-}
 
 const planOf = (story) =>
   story.database((db) =>

@@ -6,6 +6,7 @@ import { Repository } from '../../infra/sandbox/catalogue/git/repository.js';
 import { seededId } from '../../infra/sandbox/tenant/fleet/device.js';
 import { startStory } from '../support/story.js';
 import { scratchFolder } from '../support/tools.js';
+import { devices } from './rollouts-support.js';
 
 export const LAPTOPS = seededId('77777777', 1);
 export const HOURLY = {
@@ -15,9 +16,6 @@ export const HOURLY = {
 export const ASSIGN = { method: 'POST', path: /deviceHealthScripts\/.*\/assign$/ };
 export const CREATE = { method: 'POST', path: /deviceHealthScripts$/ };
 export const DEPLOY = 'remediation deploy fast-startup-off --name fix';
-
-const devices = (from, to) =>
-  Array.from({ length: to - from }, (_, index) => seededId('d1d1d1d1', from + index));
 
 /** In a direct message, the only place where Teams gives a bot files. */
 export const attach = (files) => ({
@@ -98,6 +96,13 @@ export async function startRemediations({ configure, ...options } = {}) {
     approveLast: (pattern) => story.click('approver', more.last(pattern), 'Approve'),
   };
   return more;
+}
+
+/** Passes time for the fleet alone, which is quicker than ticking the bot through it. */
+export async function skip(story, hours) {
+  story.sandbox.clock.skip(hours * 3_600_000);
+  story.tenant.faults.expireTokens();
+  await story.pass(0);
 }
 
 /** Restarts the bot with a scripts repository. Each call of `commit` changes its files. */

@@ -1,15 +1,13 @@
 // Reverts that cover several versions, and whom their rings reach.
+
 import { expect, test } from 'vitest';
 import { digestOf } from '../../core/base/digest.js';
-import { seededId } from '../../infra/sandbox/tenant/fleet/device.js';
 import { PLATFORMS } from '../support/story.js';
-import { LAPTOPS, ONE_RING, QUICK, STAFF, startRings } from './rollouts-support.js';
+import { devices, LAPTOPS, ONE_RING, QUICK, STAFF, startRings } from './rollouts-support.js';
 
 const HOUR = 3_600_000;
 const NSIS = { type: 'nullsoft' };
 const FIRST_ONLY = { ...QUICK, rings: [{ name: 'First', groups: ['First'] }] };
-const devices = (from, to) =>
-  Array.from({ length: to - from }, (_, index) => seededId('d1d1d1d1', from + index));
 
 /** Acme.Pad 1.0 to 4.0 are NSIS installers, which every device can take. */
 async function start({ publish = '--available "All Staff"', ...options } = {}) {

@@ -19,7 +19,7 @@ export const QUICK = {
 };
 export const ONE_RING = { ...QUICK, rings: [{ name: 'Everyone', groups: ['Production'] }] };
 
-const devices = (from, to) =>
+export const devices = (from, to) =>
   Array.from({ length: to - from }, (_, index) => seededId('d1d1d1d1', from + index));
 
 /**
