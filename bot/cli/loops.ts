@@ -50,7 +50,7 @@ export function addLoops({ config, services, kinds, background, role }: LoopPart
   const jobs = new JobScheduler({ ...parts, worker, messagePatience: term / 2 });
   if (services.queue) background.loop('job announcements', () => jobs.announceDue());
   // Here too, because a job is stuck above all when no worker is left.
-  background.loop('stuck jobs', stuckJobWatch(services));
+  background.watch('stuck jobs', stuckJobWatch(services));
   if (role === 'chat') return;
 
   const sync = new Sync(services, background);
@@ -60,30 +60,30 @@ export function addLoops({ config, services, kinds, background, role }: LoopPart
   background.loop('jobs', () => jobs.startUnowned());
   const cleanUps = new CleanUps(services, kinds, background);
   background.loop('cancelled jobs', () => worker.running.stopCancelled());
-  background.loop('clean-ups', () => cleanUps.startDue());
-  background.loop('held jobs', heldJobWatch(services));
-  background.loop('template seeds', templateSeeding(services, config));
-  background.loop('expiry', () => approvals.expireDue());
-  background.loop('reminders', () => remindDue(services, config.approvals, config.roles.approver));
-  background.loop('digests', digestWatch(services));
+  background.watch('clean-ups', () => cleanUps.startDue());
+  background.watch('held jobs', heldJobWatch(services));
+  background.watch('template seeds', templateSeeding(services, config));
+  background.watch('expiry', () => approvals.expireDue());
+  background.watch('reminders', () => remindDue(services, config.approvals, config.roles.approver));
+  background.watch('digests', digestWatch(services));
   const credentialDates = async (): Promise<DatedCredential[]> => [
     ...(await signInDates(config)),
     ...catalogueTokenDates(services.catalogue.status()),
     ...scriptsTokenDates(services.scriptsRepository?.tokenExpiresAt),
   ];
-  background.loop('credentials', credentialWatch(services, credentialDates));
-  background.loop('freezes', freezeWatch(services));
+  background.watch('credentials', credentialWatch(services, credentialDates));
+  background.watch('freezes', freezeWatch(services));
   background.loop('sync', () => sync.startDue());
   background.loop('health', () => monitor.startDue());
-  background.loop('escalation', () => escalateDue(services, channels));
-  background.loop('on-call', () => onCall.refreshIfDue());
-  background.loop('updates', () => checkDueApps(services));
-  background.loop('script updates', repositoryWatch(services));
-  background.loop('inventory', () => readInventoryIfDue(services));
-  background.loop('retention', retentionWatch(services));
+  background.watch('escalation', () => escalateDue(services, channels));
+  background.watch('on-call', () => onCall.refreshIfDue());
+  background.watch('updates', () => checkDueApps(services));
+  background.watch('script updates', repositoryWatch(services));
+  background.watch('inventory', () => readInventoryIfDue(services));
+  background.watch('retention', retentionWatch(services));
 
   let sweepAt = 0;
-  background.loop('sweep', async () => {
+  background.watch('sweep', async () => {
     if (performance.now() < sweepAt) return;
     sweepAt = performance.now() + term;
     await store.leases.clearLapsed();

@@ -83,7 +83,7 @@ export async function startBot(
   const dispatcher = new Dispatcher(services, config.roles, rateLimit);
   const inbox = new Inbox(core, background, dispatcher);
   const receive: Receive = (incoming) => inbox.receive(incoming);
-  if (takesCommands) background.loop('inbox', () => inbox.recoverOrphans(restorers));
+  if (takesCommands) background.watch('inbox', () => inbox.recoverOrphans(restorers));
 
   // Each platform's SDK is slow to load, so one that is not configured is never imported.
   const connect: Record<Platform, () => Promise<void>> = {

@@ -85,7 +85,7 @@ export function connectTeams(
     signal: core.signal,
     serviceUrl: () => serviceUrl.get(),
   });
-  background.loop('teams service address', () => serviceUrl.save());
+  background.watch('teams service address', () => serviceUrl.save());
   const keys = new SigningKeys(settings.openIdMetadataUrl, {
     dispatcher: network.services,
     clock: core.clock,
@@ -95,7 +95,7 @@ export function connectTeams(
   const consent = new FileConsent(core, platform, offers, (invoke) =>
     verifyReader(identityOf(invoke, settings.tenantId)),
   );
-  background.loop('file offers', () => offers.expireDue());
+  background.watch('file offers', () => offers.expireDue());
 
   function read(stored: string): Incoming | undefined {
     const activity: Activity = JSON.parse(stored);

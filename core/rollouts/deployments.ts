@@ -1,5 +1,5 @@
 // A deployment is one managed app or one remediation: the unit that is kept in line with Intune.
-import type { Updateable } from 'kysely';
+import { sql, type Updateable } from 'kysely';
 import { refreshCards } from '../store/outbox.js';
 import type { Db, DeploymentsTable } from '../store/schema.js';
 import type { Tx } from '../store/store.js';
@@ -86,7 +86,8 @@ export async function deploymentsDue(
     .where(by, '<=', now.toISOString())
     .orderBy((row) => row('wanted_revision', '>', row.ref('applied_revision')), 'desc')
     .orderBy(by)
-    .limit(limit)
+    // SQLite would plan the query again for each bound limit, which costs more than running it.
+    .limit(sql.lit(limit))
     .execute();
   return rows.map(({ key }) => key);
 }

@@ -1,7 +1,7 @@
 // The outbox holds no message text. It records which cards show which topic and whether they are
 // behind; each is drawn from the database when it is sent, so a late delivery is never out of date.
 
-import type { Selectable, SelectQueryBuilder } from 'kysely';
+import { type Selectable, type SelectQueryBuilder, sql } from 'kysely';
 import { z } from 'zod';
 import type { Clock } from '../base/clock.js';
 import { PLATFORMS, type Platform } from '../base/platforms.js';
@@ -202,7 +202,8 @@ function due(
     .orderBy('id');
   if (!kind) return all;
   return all.where((row) => {
-    const isAlert = row.or(ALERT_KINDS.map((each) => row('topic', 'like', `${each}:%`)));
+    // SQLite would plan the query again for each bound pattern, which costs more than running it.
+    const isAlert = row.or(ALERT_KINDS.map((each) => row('topic', 'like', sql.lit(`${each}:%`))));
     return kind === 'alerts' ? isAlert : row.not(isAlert);
   });
 }

@@ -11,13 +11,14 @@ const QUIET_TIME = 30 * SECOND;
 interface Loop {
   name: string;
   step: () => Promise<void>;
+  followsCommits: boolean;
   running: boolean;
   wokenAgain: boolean;
 }
 
 /**
  * Everything that runs after an acknowledgement. A loop's step looks in the database for due work;
- * it runs after each commit and once a second, never beside itself, and never behind another loop.
+ * it runs once a second, never beside itself, and never behind another loop.
  * A step with nothing to do must commit nothing, or the loops would wake each other forever.
  */
 export class Background {
@@ -29,6 +30,8 @@ export class Background {
   private readonly tasks = new Map<Promise<void>, string>();
   private readonly stopping = new AbortController();
   private timer: NodeJS.Timeout | undefined;
+  /** Something has changed since every loop was last woken. */
+  private hasNews = false;
 
   constructor(log: Logger) {
     this.log = log;
@@ -40,8 +43,14 @@ export class Background {
     return this.stopping.signal;
   }
 
+  /** For work that someone is waiting for: it also runs after each commit. */
   loop(name: string, step: () => Promise<void>): void {
-    this.loops.push({ name, step, running: false, wokenAgain: false });
+    this.loops.push({ name, step, followsCommits: true, running: false, wokenAgain: false });
+  }
+
+  /** A loop for work that can wait a second. One command makes dozens of commits. */
+  watch(name: string, step: () => Promise<void>): void {
+    this.loops.push({ name, step, followsCommits: false, running: false, wokenAgain: false });
   }
 
   run(name: string, task: () => Promise<void>): void {
@@ -50,25 +59,21 @@ export class Background {
   }
 
   start(): void {
-    this.timer = setInterval(() => this.wake(), SECOND);
-    this.wake();
+    this.timer = setInterval(() => this.wakeAll(), SECOND);
+    this.wakeAll();
   }
 
   wake(): void {
-    if (!this.timer) return;
-    for (const loop of this.loops) {
-      loop.wokenAgain = true;
-      if (loop.running) continue;
-      loop.running = true;
-      // The commit that woke it may have been made under a lease.
-      outsideLease(() => this.run(loop.name, () => this.turn(loop)));
-    }
+    this.hasNews = true;
+    for (const loop of this.loops) if (loop.followsCommits) this.wakeOne(loop);
   }
 
   /** Resolves once nothing is running and nothing is due. */
   async settle(): Promise<void> {
-    this.wake();
-    while (this.tasks.size > 0) await Promise.all(this.tasks.keys());
+    do {
+      this.wakeAll();
+      while (this.tasks.size > 0) await Promise.all(this.tasks.keys());
+    } while (this.hasNews);
   }
 
   /** Waits, up to a limit, for the running tasks of that name. */
@@ -82,6 +87,20 @@ export class Background {
     this.timer = undefined;
     this.stopping.abort();
     await this.settle();
+  }
+
+  private wakeAll(): void {
+    this.hasNews = false;
+    for (const loop of this.loops) this.wakeOne(loop);
+  }
+
+  private wakeOne(loop: Loop): void {
+    if (!this.timer) return;
+    loop.wokenAgain = true;
+    if (loop.running) return;
+    loop.running = true;
+    // The commit that woke it may have been made under a lease.
+    outsideLease(() => this.run(loop.name, () => this.turn(loop)));
   }
 
   private async turn(loop: Loop): Promise<void> {

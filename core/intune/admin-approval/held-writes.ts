@@ -1,5 +1,6 @@
 // The writes that Multi Admin Approval has intercepted. Only a digest of each is kept, so one is
 // sent again only if the work, run afresh, still wants exactly that.
+import { sql } from 'kysely';
 import { z } from 'zod';
 import { audit, RINGWARDEN } from '../../store/audit.js';
 import type { Db } from '../../store/schema.js';
@@ -107,7 +108,7 @@ async function all(db: Db): Promise<Map<string, HeldWrite>> {
   const rows = await db
     .selectFrom('settings')
     .selectAll()
-    .where('key', 'like', `${PREFIX}%`)
+    .where('key', 'like', sql.lit(`${PREFIX}%`))
     .execute();
   return new Map(rows.map(({ key, value }) => [key, heldWriteSchema.parse(JSON.parse(value))]));
 }
