@@ -1,14 +1,15 @@
 // A managed app is one variant of a package, followed from version to version. Its stored name is
 // "track", so plans and rows refer to it by `trackId`.
 
-import type { Selectable, Updateable } from 'kysely';
+import type { Selectable, SelectQueryBuilder, Updateable } from 'kysely';
 import { z } from 'zod';
 import { Ambiguity, type Candidate } from '../base/ambiguity.js';
 import { nearest } from '../base/nearest.js';
 import { Problem } from '../base/problem.js';
 import { isSameName } from '../base/same-name.js';
 import { rolloutSettingsSchema } from '../rollouts/settings.js';
-import type { AutoDeploy, Db, ManagedAppsTable } from '../store/schema.js';
+import { prepared } from '../store/prepared.js';
+import type { AutoDeploy, Db, ManagedAppsTable, Tables } from '../store/schema.js';
 import type { Tx } from '../store/store.js';
 import type { InstallPlan } from './install-plan.js';
 
@@ -75,15 +76,20 @@ function toManagedApp(row: Selectable<ManagedAppsTable>): ManagedApp {
   };
 }
 
-export async function listManagedApps(db: Db, dueBy?: Date): Promise<ManagedApp[]> {
-  let managedApps = db
+function unretired(db: Db): SelectQueryBuilder<Tables, 'tracks', Selectable<ManagedAppsTable>> {
+  return db
     .selectFrom('tracks')
     .selectAll()
     .where('variant', 'not like', `${RETIRED}%`)
     .orderBy('package_id')
     .orderBy('id');
-  if (dueBy) managedApps = managedApps.where('check_due_at', '<=', dueBy.toISOString());
-  return (await managedApps.execute()).map(toManagedApp);
+}
+
+const selectDue = prepared((db, now: string) => unretired(db).where('check_due_at', '<=', now));
+
+export async function listManagedApps(db: Db, dueBy?: Date): Promise<ManagedApp[]> {
+  const rows = await (dueBy ? selectDue(db, dueBy.toISOString()) : unretired(db).execute());
+  return rows.map(toManagedApp);
 }
 
 export async function getManagedApp(db: Db, id: number): Promise<ManagedApp> {

@@ -1,6 +1,8 @@
 // A deployment is one managed app or one remediation: the unit that is kept in line with Intune.
+
 import { sql, type Updateable } from 'kysely';
 import { refreshCards } from '../store/outbox.js';
+import { prepared } from '../store/prepared.js';
 import type { Db, DeploymentsTable } from '../store/schema.js';
 import type { Tx } from '../store/store.js';
 import { type Applied, appliedSchema } from './rollout.js';
@@ -73,23 +75,22 @@ export async function behindIds(db: Db): Promise<number[]> {
   return rows.map(({ id }) => id);
 }
 
-/** The few that have waited longest, after any that someone has just changed. */
-export async function deploymentsDue(
-  db: Db,
+/** Gives a query for the few that have waited longest, after any that someone has just changed. */
+export function deploymentsDue(
   by: 'compare_at' | 'watch_at',
-  now: Date,
   limit: number,
-): Promise<string[]> {
-  const rows = await db
-    .selectFrom('deployments')
-    .select('key')
-    .where(by, '<=', now.toISOString())
-    .orderBy((row) => row('wanted_revision', '>', row.ref('applied_revision')), 'desc')
-    .orderBy(by)
-    // SQLite would plan the query again for each bound limit, which costs more than running it.
-    .limit(sql.lit(limit))
-    .execute();
-  return rows.map(({ key }) => key);
+): (db: Db, now: Date) => Promise<string[]> {
+  const select = prepared((db, now: string) =>
+    db
+      .selectFrom('deployments')
+      .select('key')
+      .where(by, '<=', now)
+      .orderBy((row) => row('wanted_revision', '>', row.ref('applied_revision')), 'desc')
+      .orderBy(by)
+      // SQLite would plan the query again for each bound limit, which costs more than running it.
+      .limit(sql.lit(limit)),
+  );
+  return async (db, now) => (await select(db, now.toISOString())).map(({ key }) => key);
 }
 
 export async function noteDeployment(

@@ -1,5 +1,6 @@
 import type { Selectable, SelectQueryBuilder } from 'kysely';
 import { Problem } from '../base/problem.js';
+import { prepared } from '../store/prepared.js';
 import type { Db, RolloutsTable, Tables } from '../store/schema.js';
 import type { Page, PageRange, Tx } from '../store/store.js';
 import {
@@ -37,8 +38,12 @@ function toRollout(row: Selectable<RolloutsTable>): Rollout {
   };
 }
 
+const selectOne = prepared((db, id: number) =>
+  db.selectFrom('rollouts').selectAll().where('id', '=', id),
+);
+
 export async function findRollout(db: Db, id: number): Promise<Rollout | undefined> {
-  const row = await db.selectFrom('rollouts').selectAll().where('id', '=', id).executeTakeFirst();
+  const [row] = await selectOne(db, id);
   return row && toRollout(row);
 }
 
@@ -132,17 +137,18 @@ export async function unfinishedRollouts(db: Db): Promise<Rollout[]> {
   return (await unfinished.orderBy('id').execute()).map(toRollout);
 }
 
-/** Only ids, because this is asked at every wake, and progress can list thousands of devices. */
-export async function rolloutsToCheck(db: Db, notSince: Date): Promise<number[]> {
-  const rows = await db
+const selectUnchecked = prepared((db, notSince: string) =>
+  db
     .selectFrom('rollouts')
     .select(['id', 'wanted_revision', 'applied_revision', 'applied'])
     .where('state', 'in', UNFINISHED)
-    .where((row) =>
-      row.or([row('checked_at', 'is', null), row('checked_at', '<=', notSince.toISOString())]),
-    )
-    .orderBy('id')
-    .execute();
+    .where((row) => row.or([row('checked_at', 'is', null), row('checked_at', '<=', notSince)]))
+    .orderBy('id'),
+);
+
+/** Only ids, because this is asked at every wake, and progress can list thousands of devices. */
+export async function rolloutsToCheck(db: Db, notSince: Date): Promise<number[]> {
+  const rows = await selectUnchecked(db, notSince.toISOString());
   // One that is about to be applied is checked right after. One that cannot be is still watched.
   return rows
     .filter(
@@ -160,14 +166,16 @@ export function isDueForCheck(rollout: Rollout, notSince: Date): boolean {
   return isUnfinished(rollout) && isStale && (isApplied || applied.failure !== undefined);
 }
 
-export async function rolloutsToApply(db: Db): Promise<Rollout[]> {
-  const rows = await db
+const selectBehind = prepared((db) =>
+  db
     .selectFrom('rollouts')
     .selectAll()
     .whereRef('wanted_revision', '>', 'applied_revision')
-    .orderBy('id')
-    .execute();
-  return rows.map(toRollout);
+    .orderBy('id'),
+);
+
+export async function rolloutsToApply(db: Db): Promise<Rollout[]> {
+  return (await selectBehind(db)).map(toRollout);
 }
 
 export type NewRollout = Pick<

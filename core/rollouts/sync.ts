@@ -31,6 +31,7 @@ import {
 
 /** Hourly passes that run side by side. Another deployment's rollout never waits for them. */
 const MOST_AT_ONCE = 4;
+const dueForComparison = deploymentsDue('compare_at', MOST_AT_ONCE);
 const TAKEN = 'Intune has now taken the change';
 
 /** Ends a pass that a newer decision has made pointless. The next one follows at once. */
@@ -62,7 +63,7 @@ export class Sync {
     const all = await rolloutsToApply(store.db);
     const keys = new Set([
       ...all.map(({ deployment }) => deployment).filter((key) => this.isDue(behindIn(all, key))),
-      ...(await deploymentsDue(store.db, 'compare_at', clock.now(), MOST_AT_ONCE)),
+      ...(await dueForComparison(store.db, clock.now())),
     ]);
     for (const key of keys) {
       this.tasks.start(key, async (lease) => {

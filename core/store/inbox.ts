@@ -1,6 +1,7 @@
 // Commands that were acknowledged and are not finished. A row is gone once its command has ended.
+
 import type { Selectable } from 'kysely';
-import type { Platform } from '../base/platforms.js';
+import { prepared } from './prepared.js';
 import type { Db, InboxTable } from './schema.js';
 import { isFirstDelivery } from './seen-events.js';
 import type { Tx } from './store.js';
@@ -21,9 +22,9 @@ export async function fileLetter(
 }
 
 /** Oldest first. */
-export function openLetters(db: Db): Promise<{ id: string; platform: Platform }[]> {
-  return db.selectFrom('inbox').select(['id', 'platform']).orderBy('received_at').execute();
-}
+export const openLetters = prepared((db) =>
+  db.selectFrom('inbox').select(['id', 'platform']).orderBy('received_at'),
+);
 
 export function reopenLetter(tx: Tx, id: string): Promise<Letter | undefined> {
   return tx.db

@@ -1,7 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setMaxListeners } from 'node:events';
 import { Interruption } from './database.js';
+import { prepared } from './prepared.js';
 import type { Db } from './schema.js';
+
+const selectToken = prepared((db, name: string) =>
+  db.selectFrom('leases').select('token').where('name', '=', name),
+);
 
 const current = new AsyncLocalStorage<Lease | undefined>();
 
@@ -62,11 +67,7 @@ export class Lease {
 
   /** Called with the write lock held, so nobody can take the lease before the commit. */
   async fence(db: Db): Promise<void> {
-    const row = await db
-      .selectFrom('leases')
-      .select('token')
-      .where('name', '=', this.name)
-      .executeTakeFirst();
+    const [row] = await selectToken(db, this.name);
     if (row?.token !== this.token) this.lose();
     if (this.isLost) throw this.loss;
     await this.onWrite?.(db);

@@ -1,8 +1,10 @@
 // Leases run on the database's clock, never on a `Clock`: they measure whether a process is alive.
+
 import { randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
 import type { Database } from './database.js';
 import { Lease } from './lease.js';
+import { prepared } from './prepared.js';
 import type { Db } from './schema.js';
 import { isKnownDead, thisProcess } from './this-process.js';
 
@@ -24,6 +26,8 @@ interface Holding {
   isLive: boolean;
 }
 
+const remove = prepared((db, token: string) => db.deleteFrom('leases').where('token', '=', token));
+
 export class Leases {
   /** How many this process has lost before their work was done. */
   lost = 0;
@@ -32,6 +36,16 @@ export class Leases {
   private readonly self = thisProcess();
   private readonly held = new Set<Lease>();
   private heartbeat: NodeJS.Timeout | undefined;
+  private readonly insert = prepared((db, name: string, token: string) =>
+    db.insertInto('leases').values({ name, token, ...this.self, expires_at: this.expiry() }),
+  );
+  private readonly selectNamed = prepared((db, name: string) =>
+    db
+      .selectFrom('leases')
+      .selectAll()
+      .select(this.database.now.as('now'))
+      .where('name', '=', name),
+  );
 
   constructor(database: Database, settings: LeaseSettings) {
     this.database = database;
@@ -66,10 +80,7 @@ export class Leases {
         if (old && (old.isLive || !(await evict(db, old)))) return undefined;
         if (alongside && !(await alongside(db))) return undefined;
         const askedAt = performance.now();
-        await db
-          .insertInto('leases')
-          .values({ name, token, ...this.self, expires_at: this.expiry() })
-          .execute();
+        await this.insert(db, name, token);
         return askedAt;
       },
       { mayBeLost: !alongside },
@@ -98,8 +109,9 @@ export class Leases {
   }
 
   private async holdings(db: Db, name?: string): Promise<Holding[]> {
-    const all = db.selectFrom('leases').selectAll().select(this.database.now.as('now'));
-    const rows = await (name === undefined ? all : all.where('name', '=', name)).execute();
+    const rows = await (name === undefined
+      ? db.selectFrom('leases').selectAll().select(this.database.now.as('now')).execute()
+      : this.selectNamed(db, name));
     return rows.map((row) => ({
       name: row.name,
       token: row.token,
@@ -138,7 +150,7 @@ export class Leases {
       this.heartbeat = undefined;
     }
     await this.database
-      .exclusively((db) => db.deleteFrom('leases').where('token', '=', lease.token).execute(), {
+      .exclusively((db) => remove(db, lease.token), {
         mayBeLost: true,
       })
       // Then it lapses by itself.

@@ -1,11 +1,12 @@
 // The outbox holds no message text. It records which cards show which topic and whether they are
 // behind; each is drawn from the database when it is sent, so a late delivery is never out of date.
 
-import { type Selectable, type SelectQueryBuilder, sql } from 'kysely';
+import type { Selectable } from 'kysely';
 import { z } from 'zod';
 import type { Clock } from '../base/clock.js';
 import { PLATFORMS, type Platform } from '../base/platforms.js';
-import type { CardsTable, Db, Tables } from './schema.js';
+import { prepared } from './prepared.js';
+import type { CardsTable, Db } from './schema.js';
 import type { Tx } from './store.js';
 
 /** Somewhere to post. Only that platform's adapter can read `address`. */
@@ -153,13 +154,24 @@ export async function cardsOf(db: Db, topics: Topic[]): Promise<TrackedCard[]> {
   return db.selectFrom('cards').selectAll().where('topic', 'in', topics).orderBy('id').execute();
 }
 
-export function dueCards(
+const selectDue = prepared((db, platform: Platform, now: string) =>
+  db
+    .selectFrom('cards')
+    .selectAll()
+    .where('platform', '=', platform)
+    .whereRef('wanted_revision', '>', 'shown_revision')
+    .where('not_before', '<=', now)
+    .orderBy('id'),
+);
+
+export async function dueCards(
   db: Db,
   platform: Platform,
   now: Date,
   kind?: CardKind,
 ): Promise<TrackedCard[]> {
-  return due(db, platform, now, kind).execute();
+  const due = await selectDue(db, platform, now.toISOString());
+  return kind ? due.filter(({ topic }) => isAlertTopic(topic) === (kind === 'alerts')) : due;
 }
 
 /**
@@ -173,39 +185,15 @@ export async function* cardsInTurn(
   kind?: CardKind,
 ): AsyncGenerator<TrackedCard> {
   const given = new Set<number>();
-  const edits = await due(db, platform, clock.now(), kind)
-    .where('message', 'is not', null)
-    .execute();
+  let edits: TrackedCard[] | undefined;
   for (;;) {
-    const unposted = await due(db, platform, clock.now(), kind)
-      .where('message', 'is', null)
-      .execute();
-    const card = unposted.find(({ id }) => !given.has(id)) ?? edits.shift();
+    const due = await dueCards(db, platform, clock.now(), kind);
+    edits ??= due.filter(({ message }) => message !== null);
+    const card = due.find(({ id, message }) => message === null && !given.has(id)) ?? edits.shift();
     if (!card) return;
     given.add(card.id);
     yield card;
   }
-}
-
-function due(
-  db: Db,
-  platform: Platform,
-  now: Date,
-  kind: CardKind | undefined,
-): SelectQueryBuilder<Tables, 'cards', TrackedCard> {
-  const all = db
-    .selectFrom('cards')
-    .selectAll()
-    .where('platform', '=', platform)
-    .whereRef('wanted_revision', '>', 'shown_revision')
-    .where('not_before', '<=', now.toISOString())
-    .orderBy('id');
-  if (!kind) return all;
-  return all.where((row) => {
-    // SQLite would plan the query again for each bound pattern, which costs more than running it.
-    const isAlert = row.or(ALERT_KINDS.map((each) => row('topic', 'like', sql.lit(`${each}:%`))));
-    return kind === 'alerts' ? isAlert : row.not(isAlert);
-  });
 }
 
 export async function markShown(tx: Tx, card: TrackedCard, message: string): Promise<void> {

@@ -1,18 +1,20 @@
 // Values that change at run time, and small things that the bot must remember.
+
 import type { z } from 'zod';
+import { prepared } from './prepared.js';
 import type { Db } from './schema.js';
 import type { Tx } from './store.js';
+
+const selectValue = prepared((db, key: string) =>
+  db.selectFrom('settings').select('value').where('key', '=', key),
+);
 
 export async function readSetting<T>(
   db: Db,
   key: string,
   schema: z.ZodType<T>,
 ): Promise<T | undefined> {
-  const row = await db
-    .selectFrom('settings')
-    .select('value')
-    .where('key', '=', key)
-    .executeTakeFirst();
+  const [row] = await selectValue(db, key);
   return row && schema.parse(JSON.parse(row.value));
 }
 

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { later, MINUTE } from '../../base/clock.js';
 import { type Actor, audit } from '../../store/audit.js';
 import { openCards, refreshCards } from '../../store/outbox.js';
+import { prepared } from '../../store/prepared.js';
 import type { AlertsTable, Db } from '../../store/schema.js';
 import type { Tx } from '../../store/store.js';
 import type { Core } from '../core.js';
@@ -123,14 +124,14 @@ export async function refreshAlerts(tx: Tx, owner: AlertOwner): Promise<void> {
   for (const { id } of await alertsOf(tx.db, owner)) await refreshCards(tx, `alert:${id}`);
 }
 
+const selectOverdue = prepared((db, now: string) =>
+  db.selectFrom('alerts').selectAll().where('escalate_at', '<=', now),
+);
+
 /** An edit notifies nobody, so an escalation is a new message. */
 export async function escalateDue({ store, clock }: Core, channels: Channels): Promise<void> {
   const due = (db: Db): Promise<Selectable<AlertsTable>[]> =>
-    db
-      .selectFrom('alerts')
-      .selectAll()
-      .where('escalate_at', '<=', clock.now().toISOString())
-      .execute();
+    selectOverdue(db, clock.now().toISOString());
   if ((await due(store.db)).length === 0) return;
   await store.write(async (tx) => {
     for (const { id, owner } of (await due(tx.db)).map(toAlert)) {

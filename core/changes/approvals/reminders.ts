@@ -1,6 +1,7 @@
 import { HOUR, later } from '../../base/clock.js';
 import { audit, RINGWARDEN } from '../../store/audit.js';
 import { openCards, type Topic } from '../../store/outbox.js';
+import { prepared } from '../../store/prepared.js';
 import type { Db } from '../../store/schema.js';
 import { type Channels, newsPlaces } from '../alerts/channels.js';
 import type { Core } from '../core.js';
@@ -12,6 +13,17 @@ export interface ReminderSettings {
   expiryHours: number;
 }
 
+const selectUnreminded = prepared((db, askedBy: string, now: string) =>
+  db
+    .selectFrom('requests')
+    .select(['id', 'subject', 'batch_id'])
+    .where('state', '=', 'pending')
+    .where('reminded_at', 'is', null)
+    .where('created_at', '<=', askedBy)
+    .where('expires_at', '>', now)
+    .orderBy('id'),
+);
+
 /** A loop's step. Each waiting request gets one reminder, at the latest halfway to its expiry. */
 export async function remindDue(
   { store, clock, channels, directory, log, signal }: Core & { channels: Channels },
@@ -20,15 +32,7 @@ export async function remindDue(
 ): Promise<void> {
   const patience = Math.min(remindAfterHours, expiryHours / 2) * HOUR;
   const due = (db: Db): Promise<{ id: number; subject: string; batch_id: number | null }[]> =>
-    db
-      .selectFrom('requests')
-      .select(['id', 'subject', 'batch_id'])
-      .where('state', '=', 'pending')
-      .where('reminded_at', 'is', null)
-      .where('created_at', '<=', later(clock.now(), -patience).toISOString())
-      .where('expires_at', '>', clock.now().toISOString())
-      .orderBy('id')
-      .execute();
+    selectUnreminded(db, later(clock.now(), -patience).toISOString(), clock.now().toISOString());
   if ((await due(store.db)).length === 0) return;
 
   await store.leases.alone('reminders', async () => {

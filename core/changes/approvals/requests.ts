@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import type { Selectable } from 'kysely';
+import type { Selectable, SelectQueryBuilder } from 'kysely';
 import { digestOf } from '../../base/digest.js';
 import { Problem } from '../../base/problem.js';
 import { type Actor, audit } from '../../store/audit.js';
 import { type Uses, usesSchema } from '../../store/edits.js';
 import { refreshCards } from '../../store/outbox.js';
+import { prepared } from '../../store/prepared.js';
 import { purposeSchema } from '../../store/purpose.js';
-import type { Db, RequestState, RequestsTable } from '../../store/schema.js';
+import type { Db, RequestState, RequestsTable, Tables } from '../../store/schema.js';
 import type { Page, PageRange, Tx } from '../../store/store.js';
 import type { Draft } from './change.js';
 import { type Gathered, gathered } from './gathered.js';
@@ -104,11 +105,17 @@ export async function requestHolding(db: Db, claim: string): Promise<ChangeReque
   return row && toRequest(db, row);
 }
 
+const selectExpired = prepared((db, now: string) => pending(db).where('expires_at', '<=', now));
+
+function pending(db: Db): SelectQueryBuilder<Tables, 'requests', Selectable<RequestsTable>> {
+  return db.selectFrom('requests').selectAll().where('state', '=', 'pending').orderBy('id');
+}
+
 /** Oldest first. */
 export async function pendingRequests(db: Db, expiredBy?: Date): Promise<ChangeRequest[]> {
-  let pending = db.selectFrom('requests').selectAll().where('state', '=', 'pending');
-  if (expiredBy) pending = pending.where('expires_at', '<=', expiredBy.toISOString());
-  const rows = await pending.orderBy('id').execute();
+  const rows = await (expiredBy
+    ? selectExpired(db, expiredBy.toISOString())
+    : pending(db).execute());
   return Promise.all(rows.map((row) => toRequest(db, row)));
 }
 

@@ -30,10 +30,11 @@ const turnSchema = z.object({
   failures: z.number(),
   isSecondLook: z.boolean(),
 });
+const turnsSchema = z.record(z.string(), turnSchema);
 type Turn = z.infer<typeof turnSchema>;
 
 async function turns(db: Db): Promise<Record<string, Turn>> {
-  return (await readSetting(db, SETTING, z.record(z.string(), turnSchema))) ?? {};
+  return (await readSetting(db, SETTING, turnsSchema)) ?? {};
 }
 
 export async function scheduleCleanUp(tx: Tx, id: number, turn: Turn | undefined): Promise<void> {

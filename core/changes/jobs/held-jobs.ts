@@ -7,7 +7,7 @@ import { approvalStatus, BLIND_TRY_INTERVAL } from '../../intune/admin-approval/
 import { Withdrawals } from '../../intune/admin-approval/withdrawals.js';
 import type { Tx } from '../../store/store.js';
 import type { Core } from '../core.js';
-import { findJob, type Hold, listJobs, saveCheckpoint, updateJob } from './jobs.js';
+import { findJob, type Hold, saveCheckpoint, unendedJobs, updateJob } from './jobs.js';
 import { onceEvery } from './once-every.js';
 
 const LOOK_INTERVAL = 30 * SECOND;
@@ -26,8 +26,8 @@ export async function holdJob(tx: Tx, id: number, held: HeldForApproval): Promis
 export function heldJobWatch(core: Core): () => Promise<void> {
   const { store, clock } = core;
   return onceEvery(LOOK_INTERVAL, clock, async () => {
-    for (const { id, hold } of (await listJobs(store.db, { states: ['queued'] })).items) {
-      if (!hold || !(await isWorthRunning(core, hold))) continue;
+    for (const { id, state, hold } of await unendedJobs(store.db)) {
+      if (state !== 'queued' || !hold || !(await isWorthRunning(core, hold))) continue;
       await store.write(async (tx) => {
         const job = await findJob(tx.db, id);
         if (job?.state === 'queued' && job.hold?.since === hold.since)

@@ -4,6 +4,7 @@ import { explanationSchema } from '../../base/explanation.js';
 import { type Explanation, Problem } from '../../base/problem.js';
 import { type Actor, audit } from '../../store/audit.js';
 import { refreshCards } from '../../store/outbox.js';
+import { prepared } from '../../store/prepared.js';
 import type { Db, JobStage, JobState, JobsTable } from '../../store/schema.js';
 import type { Page, PageRange, Tx } from '../../store/store.js';
 import { updateTimeline } from '../../store/timeline.js';
@@ -112,6 +113,21 @@ export async function listJobs(
   // Without the join, which would visit every request there has been.
   const { total } = await matching.select(db.fn.countAll().as('total')).executeTakeFirstOrThrow();
   return { items: rows.map(toJob), total: Number(total) };
+}
+
+const selectUnended = prepared((db) =>
+  db
+    .selectFrom('jobs')
+    .innerJoin('requests', 'requests.id', 'jobs.id')
+    .selectAll('jobs')
+    .select(['title', 'subject'])
+    .where('jobs.state', 'in', ['queued', 'running'])
+    .orderBy('jobs.id'),
+);
+
+/** Queued or running, oldest first. */
+export async function unendedJobs(db: Db): Promise<Job[]> {
+  return (await selectUnended(db)).map(toJob);
 }
 
 export async function findJob(db: Db, id: number): Promise<Job | undefined> {

@@ -4,7 +4,7 @@ import type { Lease } from '../../store/lease.js';
 import type { Db } from '../../store/schema.js';
 import type { Store } from '../../store/store.js';
 import type { Background } from './background.js';
-import { findJob, isUnsettled, type Job, listJobs } from './jobs.js';
+import { findJob, isUnsettled, type Job, unendedJobs } from './jobs.js';
 import type { JobMessage, JobQueue } from './queue.js';
 import { POISONED, type Worker } from './worker.js';
 
@@ -168,8 +168,7 @@ function leaseName({ subject }: Job): string {
 /** For each subject, its oldest job that is not waiting for another request, or for Intune. */
 async function dueJobs(db: Db): Promise<Job[]> {
   const due = new Map<string, Job>();
-  const { items } = await listJobs(db, { states: ['queued', 'running'] });
-  for (const job of items.reverse()) {
+  for (const job of await unendedJobs(db)) {
     if (due.has(job.subject) || job.hold) continue;
     if (job.waitsFor === undefined || !(await isUnsettled(db, job.waitsFor)))
       due.set(job.subject, job);

@@ -2,7 +2,7 @@ import { later, MINUTE, SECOND } from '../../base/clock.js';
 import { refreshCards } from '../../store/outbox.js';
 import type { Db } from '../../store/schema.js';
 import type { Core } from '../core.js';
-import { type Job, listJobs } from './jobs.js';
+import { type Job, unendedJobs } from './jobs.js';
 import { onceEvery } from './once-every.js';
 
 const STUCK_AFTER = 10 * MINUTE;
@@ -28,8 +28,7 @@ export function stuckJobWatch({ store, clock, log }: Core): () => Promise<void> 
 
 /** One that waits for a person or for another request is not stuck. */
 async function newlyStuck(db: Db, now: Date): Promise<Job[]> {
-  const { items } = await listJobs(db, { states: ['queued', 'running'] });
-  return items.filter(
+  return (await unendedJobs(db)).filter(
     (job) =>
       !job.isStuck &&
       !job.hold &&

@@ -1,8 +1,10 @@
 // The writes that Multi Admin Approval has intercepted. Only a digest of each is kept, so one is
 // sent again only if the work, run afresh, still wants exactly that.
+
 import { sql } from 'kysely';
 import { z } from 'zod';
 import { audit, RINGWARDEN } from '../../store/audit.js';
+import { prepared } from '../../store/prepared.js';
 import type { Db } from '../../store/schema.js';
 import { readSetting, writeSetting } from '../../store/settings.js';
 import type { Tx } from '../../store/store.js';
@@ -104,12 +106,15 @@ export async function forgetOutcomes(tx: Tx, owner: string): Promise<void> {
   await forget(tx, (held) => held.owner === owner && held.outcome !== undefined);
 }
 
-async function all(db: Db): Promise<Map<string, HeldWrite>> {
-  const rows = await db
+const selectHeld = prepared((db) =>
+  db
     .selectFrom('settings')
     .selectAll()
-    .where('key', 'like', sql.lit(`${PREFIX}%`))
-    .execute();
+    .where('key', 'like', sql.lit(`${PREFIX}%`)),
+);
+
+async function all(db: Db): Promise<Map<string, HeldWrite>> {
+  const rows = await selectHeld(db);
   return new Map(rows.map(({ key, value }) => [key, heldWriteSchema.parse(JSON.parse(value))]));
 }
 

@@ -14,6 +14,7 @@ import { describeFailures, toFailedDevice } from './failures.js';
 import { isClearlyFailing } from './gate.js';
 
 const MOST_AT_ONCE = 2;
+const dueForLook = deploymentsDue('watch_at', MOST_AT_ONCE);
 
 const totalsSchema = z.record(
   z.string(),
@@ -44,7 +45,7 @@ export class FailureWatch {
 
   async startDue(): Promise<void> {
     const { store, clock } = this.engine;
-    for (const key of await deploymentsDue(store.db, 'watch_at', clock.now(), MOST_AT_ONCE))
+    for (const key of await dueForLook(store.db, clock.now()))
       this.tasks.start(key, () => this.watch(key));
   }
 

@@ -1,6 +1,7 @@
 import type { Kysely } from 'kysely';
 import { Problem } from '../../base/problem.js';
 import { type Database, Interruption } from '../database.js';
+import { prepared } from '../prepared.js';
 import type { Db } from '../schema.js';
 import * as publishing from './001-publishing.js';
 import * as rollouts from './002-rollouts.js';
@@ -74,10 +75,10 @@ export async function verifyNotNewer(db: Db): Promise<void> {
   );
 }
 
+const selectVersion = prepared((db) =>
+  db.selectFrom('migrations').select((row) => row.fn.max<number | null>('number').as('version')),
+);
+
 export async function versionOf(db: Db): Promise<number> {
-  const { version } = await db
-    .selectFrom('migrations')
-    .select((row) => row.fn.max<number | null>('number').as('version'))
-    .executeTakeFirstOrThrow();
-  return version ?? 0;
+  return (await selectVersion(db))[0]?.version ?? 0;
 }
