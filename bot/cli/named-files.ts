@@ -4,7 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { Problem } from '../../core/base/problem.js';
 import { decodeText } from '../../core/base/text-decoding.js';
 
-interface CredentialFiles {
+export interface CredentialFiles {
   credential: string;
   certificate?: string | undefined;
   certificateFile?: string | undefined;

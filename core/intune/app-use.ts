@@ -1,16 +1,9 @@
 // What in Intune still uses an app.
-import { z } from 'zod';
+
 import { assignmentsIfAny, isExclusion } from './assignments.js';
+import { isDependency, relationshipsOf } from './dependencies.js';
 import { listEnrollmentPages } from './enrollment-pages.js';
 import type { Graph } from './graph.js';
-import { APPS } from './win32-apps.js';
-
-const linkSchema = z.object({
-  '@odata.type': z.string(),
-  targetId: z.string(),
-  targetType: z.string(),
-  targetDisplayName: z.string().nullish(),
-});
 
 export interface AppUse {
   /** `unreadable`: nothing that can be seen uses it, but an Enrollment Status Page might. */
@@ -25,9 +18,8 @@ export async function useOf(graph: Graph, appId: string): Promise<AppUse | undef
   const listing = pages?.filter(({ appIds }) => appIds.includes(appId.toLowerCase())) ?? [];
   if (listing.length > 0) return { why: 'listed', detail: listing.map(({ name }) => name) };
 
-  const related = (await linksOf(graph, appId)).filter(
-    (link) =>
-      link.targetType !== 'child' || link['@odata.type'] !== '#microsoft.graph.mobileAppDependency',
+  const related = (await relationshipsOf(graph, appId)).filter(
+    (link) => link.targetType !== 'child' || !isDependency(link),
   );
   if (related.length > 0)
     return { why: 'related', detail: related.map((one) => one.targetDisplayName ?? one.targetId) };
@@ -48,20 +40,14 @@ export async function relianceOn(
   const reasons = (pages ?? [])
     .filter((page) => page.appIds.some((id) => own.includes(id)))
     .map(({ name }) => `The Enrollment Status Page "${name}" lists it.`);
-  for (const link of (await Array.fromAsync(appIds, (id) => linksOf(graph, id))).flat()) {
+  for (const link of (await Array.fromAsync(appIds, (id) => relationshipsOf(graph, id))).flat()) {
     if (link.targetType !== 'parent' || own.includes(link.targetId.toLowerCase())) continue;
-    const isDependency = link['@odata.type'] === '#microsoft.graph.mobileAppDependency';
     const name = link.targetDisplayName ?? link.targetId;
-    reasons.push(`The app "${name}" ${isDependency ? 'depends on' : 'supersedes'} it.`);
+    reasons.push(`The app "${name}" ${isDependency(link) ? 'depends on' : 'supersedes'} it.`);
   }
   return { reasons: [...new Set(reasons)], arePagesUnread: !pages };
 }
 
 export async function hasRelationships(graph: Graph, appId: string): Promise<boolean> {
-  return (await linksOf(graph, appId)).length > 0;
-}
-
-function linksOf(graph: Graph, appId: string): Promise<z.infer<typeof linkSchema>[]> {
-  const call = { action: "list the app's relationships", path: `${APPS}/${appId}/relationships` };
-  return graph.listIfAny(call, linkSchema);
+  return (await relationshipsOf(graph, appId)).length > 0;
 }

@@ -1,10 +1,6 @@
 import { type Assignment, isExclusion } from './assignments.js';
 import type { Directory } from './directory.js';
-
-const EVERYONE: Record<string, string> = {
-  '#microsoft.graph.allDevicesAssignmentTarget': 'All Devices',
-  '#microsoft.graph.allLicensedUsersAssignmentTarget': 'All Users',
-};
+import { EVERYONE, everyoneAmong } from './group-kinds.js';
 
 /** For people to read, such as "Sales (required, filtered)". */
 export async function describeAssignments(
@@ -14,9 +10,10 @@ export async function describeAssignments(
   const names: string[] = [];
   for (const assignment of assignments) {
     const { intent, target } = assignment;
+    const [everyone] = everyoneAmong([assignment]);
     const who = target.groupId
       ? ((await directory.group(target.groupId))?.name ?? 'a deleted group')
-      : EVERYONE[target['@odata.type']];
+      : everyone && EVERYONE[everyone];
     const how = isExclusion(assignment) ? `excluded from ${intent}` : intent;
     names.push(
       `${who ?? 'another target'} (${how}${target.deviceAndAppManagementAssignmentFilterId ? ', filtered' : ''})`,

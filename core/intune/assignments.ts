@@ -57,7 +57,8 @@ export function isSameTarget(a: Assignment, b: Assignment): boolean {
   return targetKey(a) === targetKey(b);
 }
 
-export function isExclusion({ target }: Assignment): boolean {
+/** Of an app or of a remediation. */
+export function isExclusion({ target }: { target: { '@odata.type': string } }): boolean {
   return target['@odata.type'] === '#microsoft.graph.exclusionGroupAssignmentTarget';
 }
 

@@ -86,18 +86,19 @@ export async function repointDependency(
   await replaceAll(graph, appId, repointed);
 }
 
-function isDependency(link: Relationship): boolean {
+export function isDependency(link: Relationship): boolean {
   return link['@odata.type'] === DEPENDENCY;
 }
 
-async function relationshipsOf(
+/** With no side, both: an app's own dependencies are its children. */
+export async function relationshipsOf(
   graph: Graph,
   appId: string,
-  side: 'parent' | 'child',
+  side?: 'parent' | 'child',
 ): Promise<Relationship[]> {
   const call = { action: "list the app's relationships", path: `${APPS}/${appId}/relationships` };
   return (await graph.listIfAny(call, relationshipSchema)).filter(
-    ({ targetType }) => targetType === side,
+    ({ targetType }) => !side || targetType === side,
   );
 }
 

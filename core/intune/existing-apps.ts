@@ -1,6 +1,8 @@
 // Reads the apps that other people and tools have put into Intune.
+
 import { z } from 'zod';
 import { ruleSchema } from './app-settings.js';
+import { relationshipsOf } from './dependencies.js';
 import { type Graph, literal, withQuery } from './graph.js';
 import { APPS } from './win32-apps.js';
 
@@ -36,13 +38,6 @@ export const linkSchema = z.object({
 });
 export type Link = z.infer<typeof linkSchema>;
 
-const relationshipSchema = z.object({
-  '@odata.type': z.string(),
-  targetId: z.string(),
-  targetType: z.string(),
-  targetDisplayName: text,
-});
-
 /** One call for each page of apps, and none for each app. */
 export function listWin32Apps(graph: Graph): Promise<ExistingApp[]> {
   return listWhere(graph, "isof('microsoft.graph.win32LobApp')");
@@ -58,14 +53,13 @@ export function findExistingApp(graph: Graph, id: string): Promise<ExistingApp |
 
 /** In both directions, and in a fixed order. */
 export async function linksOf(graph: Graph, id: string): Promise<Link[]> {
-  const call = { action: "list the app's relationships", path: `${APPS}/${id}/relationships` };
-  return (await graph.listIfAny(call, relationshipSchema))
+  return (await relationshipsOf(graph, id))
     .map(({ '@odata.type': type, targetId, targetType, targetDisplayName }): Link => {
       const [down, up] = type.endsWith('Supersedence')
         ? (['supersedes', 'superseded by'] as const)
         : (['depends on', 'needed by'] as const);
       const how = targetType === 'child' ? down : up;
-      return { how, id: targetId, name: targetDisplayName || targetId };
+      return { how, id: targetId, name: targetDisplayName?.trim() || targetId };
     })
     .sort((a, b) => a.id.localeCompare(b.id));
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { MINUTE } from '../base/clock.js';
 import { Problem } from '../base/problem.js';
+import { isExclusion } from './assignments.js';
 import { type Graph, withQuery } from './graph.js';
 import type { GraphWriter } from './graph-writer.js';
 import { HEALTH_SCRIPTS } from './health-scripts.js';
@@ -37,10 +38,6 @@ export async function scriptAssignments(graph: Graph, id: string): Promise<Scrip
   return (await assignmentsIfPresent(graph, id)) ?? [];
 }
 
-export function isScriptExclusion({ target }: ScriptAssignment): boolean {
-  return target['@odata.type'] === '#microsoft.graph.exclusionGroupAssignmentTarget';
-}
-
 export function scriptTargetKey({ target }: ScriptAssignment): string {
   return `${target['@odata.type']}|${target.groupId ?? ''}`.toLowerCase();
 }
@@ -55,7 +52,7 @@ export async function assignPackage(
     target: assignment.target,
     runSchedule: assignment.runSchedule ?? null,
     // It reads back false whatever was sent, so what was read is never passed on.
-    runRemediationScript: !isScriptExclusion(assignment),
+    runRemediationScript: !isExclusion(assignment),
   }));
   await graph.replace({
     action: 'assign the remediation',

@@ -40,14 +40,14 @@ export interface RequestsTable {
 }
 
 /** Requests, or else offers, that share one card. */
-export interface BatchesTable {
+interface BatchesTable {
   id: Generated<number>;
   /** What was asked for and could not be planned, with the reasons. */
   unplanned: string;
 }
 
 /** One person's change to one setting that plans are made from. */
-export interface EditsTable {
+interface EditsTable {
   id: Generated<number>;
   setting: string;
   person_id: string;
@@ -57,7 +57,7 @@ export interface EditsTable {
   is_approved: number;
 }
 
-export interface ApprovalsTable {
+interface ApprovalsTable {
   request_id: number;
   person_id: string;
   person_name: string;
@@ -194,7 +194,7 @@ export interface ScriptPackagesTable {
 }
 
 /** A group that was taken out of every version of a remediation. */
-export interface ScriptExclusionsTable {
+interface ScriptExclusionsTable {
   remediation: string;
   group_id: string;
   group_name: string;
@@ -214,13 +214,13 @@ export interface AlertsTable {
   outcome: string | null;
 }
 
-export interface TemplatesTable {
+interface TemplatesTable {
   /** The name in lower case. */
   key: string;
   settings: string;
 }
 
-export interface SettingsTable {
+interface SettingsTable {
   key: string;
   value: string;
 }
@@ -239,7 +239,7 @@ export interface AuditTable {
   hash: string;
 }
 
-export interface AuditHeadTable {
+interface AuditHeadTable {
   last_id: number;
   hash: string;
 }
@@ -260,12 +260,12 @@ export interface CardsTable {
   not_before: string;
 }
 
-export interface SeenEventsTable {
+interface SeenEventsTable {
   id: string;
   at: string;
 }
 
-export interface LeasesTable {
+interface LeasesTable {
   name: string;
   token: string;
   machine: string;
@@ -289,7 +289,7 @@ export type WorkStatus =
   'active' | 'paused' | 'completed' | 'failed' | 'halted' | 'replaced' | 'cancelled';
 
 /** One narrow row for a job and the rollout that it becomes, so that a long history filters fast. */
-export interface TimelineTable {
+interface TimelineTable {
   /** The id of its request. */
   id: number;
   status: WorkStatus;
@@ -298,7 +298,7 @@ export interface TimelineTable {
   words: string;
 }
 
-export interface DismissalsTable {
+interface DismissalsTable {
   entry_id: number;
   person_id: string;
 }

@@ -1,19 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { Problem, systemErrorCode } from '../../../core/base/problem.js';
 import type { AccessTokens } from '../../../core/intune/access-tokens.js';
+import type { CredentialFiles } from '../named-files.js';
 import { examine, type Finding } from './finding.js';
-
-interface Credential {
-  credential: string;
-  certificate?: string | undefined;
-  certificateFile?: string | undefined;
-  tokenFile?: string | undefined;
-}
 
 /** The SDK's error does not name a file that it could not read, and looks like a refusal by Entra. */
 export function signInFinding(
   section: string,
-  keys: Credential,
+  keys: CredentialFiles,
   tokens: AccessTokens,
 ): Promise<Finding> {
   return examine(`Sign-in (${keys.credential})`, async () => {

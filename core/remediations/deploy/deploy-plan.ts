@@ -3,10 +3,10 @@ import { digestOf } from '../../base/digest.js';
 import { Problem } from '../../base/problem.js';
 import { type Draft, Unplannable } from '../../changes/approvals/change.js';
 import type { Core } from '../../changes/core.js';
+import { isExclusion } from '../../intune/assignments.js';
 import type { Group } from '../../intune/directory.js';
 import { EVERYONE, everyoneAmong } from '../../intune/group-kinds.js';
 import { packageMatches } from '../../intune/health-scripts.js';
-import { isScriptExclusion } from '../../intune/script-assignments.js';
 import { sizesOf, withCurrentGroups } from '../../rollouts/plan.js';
 import { templateUses } from '../../rollouts/templates/templates.js';
 import { rolloutsOf, runningIn, verifyAsPlanned, verifyNoneUnfinished } from '../deployment.js';
@@ -191,7 +191,7 @@ async function toDraft(
 /** Another admin's exclusion moves along, or the next version would reach the group they spared. */
 function othersExclusions(all: Seen[]): { id: string }[] {
   const delivered = all.filter(({ rollout }) => rollout).flatMap(othersAssignments);
-  return groupIdsIn(delivered.filter(isScriptExclusion));
+  return groupIdsIn(delivered.filter(isExclusion));
 }
 
 async function verifyDiffers(core: Core, plan: RemediationPlan, old: Seen): Promise<void> {

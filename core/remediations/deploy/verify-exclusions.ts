@@ -2,9 +2,10 @@
 
 import { Problem } from '../../base/problem.js';
 import type { Core } from '../../changes/core.js';
+import { isExclusion } from '../../intune/assignments.js';
 import type { Group } from '../../intune/directory.js';
 import { everyoneAmong, GroupKinds } from '../../intune/group-kinds.js';
-import { isScriptExclusion, type ScriptAssignment } from '../../intune/script-assignments.js';
+import type { ScriptAssignment } from '../../intune/script-assignments.js';
 import type { Filter, Ring } from '../../rollouts/settings.js';
 import { groupIdsIn, groupsIn, hasGroup, surviving } from '../groups.js';
 import type { RemediationPlan } from '../plan.js';
@@ -42,7 +43,7 @@ export async function verifyExclusionsWork(
   }
   const old = all.flatMap((seen) =>
     seen.rollout && seen.package.role === 'version'
-      ? (seen.present ?? []).filter((one) => !isScriptExclusion(one))
+      ? (seen.present ?? []).filter((one) => !isExclusion(one))
       : othersInclusions(seen),
   );
   if (old.length === 0) {

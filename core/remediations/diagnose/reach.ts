@@ -1,14 +1,12 @@
 // Whether a package's assignments, as Intune has them now, reach one device.
+
 import type { Core } from '../../changes/core.js';
 import { listAssignmentFilters } from '../../intune/assignment-filters.js';
+import { isExclusion } from '../../intune/assignments.js';
 import type { DeviceRecord } from '../../intune/device-lookup.js';
 import { parseFilterRule } from '../../intune/filter-rule.js';
 import { groupMembers } from '../../intune/group-members.js';
-import {
-  isScriptExclusion,
-  type ScriptAssignment,
-  scriptAssignments,
-} from '../../intune/script-assignments.js';
+import { type ScriptAssignment, scriptAssignments } from '../../intune/script-assignments.js';
 import { handleOf, type Remediation, type Version } from '../deployed.js';
 import { chooseVersion } from '../report/report.js';
 import { type Check, checksOn } from './check.js';
@@ -65,8 +63,8 @@ async function reachOfVersion(core: Core, version: Version, device: DeviceRecord
   const assignments = await scriptAssignments(core.graph, version.intuneId);
   const matches: Match[] = [];
   for (const assignment of assignments) matches.push(...(await match(core, assignment, device)));
-  const included = matches.filter(({ assignment }) => !isScriptExclusion(assignment));
-  const excluded = matches.filter(({ assignment }) => isScriptExclusion(assignment));
+  const included = matches.filter(({ assignment }) => !isExclusion(assignment));
+  const excluded = matches.filter(({ assignment }) => isExclusion(assignment));
   // A user group cannot cancel a device group, nor the reverse.
   const standing = included.filter(({ side }) => !excluded.some((one) => one.side === side));
 
@@ -77,7 +75,7 @@ async function reachOfVersion(core: Core, version: Version, device: DeviceRecord
   const best =
     filtered.find(({ check }) => check.state === 'pass') ??
     filtered.find(({ check }) => check.state === 'unknown');
-  const isAssigned = assignments.some((one) => !isScriptExclusion(one));
+  const isAssigned = assignments.some((one) => !isExclusion(one));
   const checks = [
     groupCheck(version, isAssigned, { included, excluded }),
     exclusionCheck(excluded, standing),

@@ -3,9 +3,9 @@
 import { z } from 'zod';
 import type { Core } from '../../changes/core.js';
 import { listAssignmentFilters } from '../../intune/assignment-filters.js';
+import { isExclusion } from '../../intune/assignments.js';
 import { EVERYONE, everyoneAmong } from '../../intune/group-kinds.js';
 import {
-  isScriptExclusion,
   type ScriptAssignment,
   scriptAssignmentSchema,
   scriptTargetKey,
@@ -42,7 +42,7 @@ export async function nameAssignments(
     named.push({
       assignment,
       who: groupId ? ((await directory.group(groupId))?.name ?? 'A deleted group') : other,
-      isExclusion: isScriptExclusion(assignment),
+      isExclusion: isExclusion(assignment),
       schedule: fromRunSchedule(assignment.runSchedule),
       filter: filter && { name: known?.displayName ?? filter.id, mode: filter.mode },
     });

@@ -1,11 +1,8 @@
 // Which of our assignments each of a remediation's packages should have: a pure function.
 
+import { isExclusion } from '../../intune/assignments.js';
 import type { Group } from '../../intune/directory.js';
-import {
-  isScriptExclusion,
-  type ScriptAssignment,
-  scriptTargetKey,
-} from '../../intune/script-assignments.js';
+import { type ScriptAssignment, scriptTargetKey } from '../../intune/script-assignments.js';
 import { filterChange } from '../../rollouts/filter-change.js';
 import { isUnfinished, openRings, type Rollout } from '../../rollouts/rollout.js';
 import { exclusionsOf, type Filter } from '../../rollouts/settings.js';
@@ -70,7 +67,7 @@ function inclusionsOf(seen: Seen): Inclusion[] {
   if (!rollout) return [];
   const { ledger } = seen.package;
   const keys = new Set(present.map(scriptTargetKey));
-  const barred = groupIdsIn(othersAssignments(seen).filter(isScriptExclusion));
+  const barred = groupIdsIn(othersAssignments(seen).filter(isExclusion));
   const isOverruled = ({ id, assignment }: Inclusion): boolean => {
     const key = scriptTargetKey(assignment);
     const wasRemoved = ledger.ours[key] === 'made' && !keys.has(key);
@@ -132,10 +129,10 @@ export function narrowed({ seen, wanted }: Arrangement): ScriptAssignment[] {
   const present = seen.present ?? [];
   const kept = wanted.flatMap((one) => {
     const now = present.find((other) => scriptTargetKey(other) === scriptTargetKey(one));
-    if (!now || isScriptExclusion(one)) return [];
+    if (!now || isExclusion(one)) return [];
     return filterChange(seen.rollout, now, one) === 'lifted' ? now : one;
   });
   if (kept.length + othersInclusions(seen).length === 0) return [];
   const ours = present.filter((one) => seen.package.ledger.ours[scriptTargetKey(one)]);
-  return [...kept, ...[...wanted, ...ours].filter(isScriptExclusion)];
+  return [...kept, ...[...wanted, ...ours].filter(isExclusion)];
 }

@@ -4,14 +4,11 @@ import { withTimeout } from '../../base/timeout.js';
 import type { Leftovers, RecordResult } from '../../changes/approvals/change.js';
 import type { Core } from '../../changes/core.js';
 import type { JobRun } from '../../changes/jobs/job-run.js';
+import { isExclusion } from '../../intune/assignments.js';
 import type { DeviceResult } from '../../intune/device-result.js';
 import type { Group } from '../../intune/directory.js';
 import { Graph } from '../../intune/graph.js';
-import {
-  isScriptExclusion,
-  scriptAssignments,
-  scriptTargetKey,
-} from '../../intune/script-assignments.js';
+import { scriptAssignments, scriptTargetKey } from '../../intune/script-assignments.js';
 import { type RunState, runStates } from '../../intune/script-results.js';
 import { getDeployment } from '../../rollouts/deployments.js';
 import type { Drift, Resolution } from '../../rollouts/drift/drift.js';
@@ -166,7 +163,7 @@ export class RemediationDriver implements RolloutDriver {
     const { store, graph } = this.core;
     const { name, packageId, excluded } = payloadOf(rollout);
     const { intuneId } = await getPackage(store.db, name, packageId);
-    const inIntune = (await scriptAssignments(graph, intuneId)).filter(isScriptExclusion);
+    const inIntune = (await scriptAssignments(graph, intuneId)).filter(isExclusion);
     return unique([
       ...excluded,
       ...(await standingExclusions(store.db, name)),
@@ -263,11 +260,11 @@ function losesGroups({ seen, wanted }: Arrangement): boolean {
   const keys = new Set(wanted.map(scriptTargetKey));
   return (seen.present ?? []).some((one) => {
     const key = scriptTargetKey(one);
-    return !isScriptExclusion(one) && seen.package.ledger.ours[key] && !keys.has(key);
+    return !isExclusion(one) && seen.package.ledger.ours[key] && !keys.has(key);
   });
 }
 
 function gainsGroups({ seen, wanted }: Arrangement): boolean {
   const present = new Set(seen.present?.map(scriptTargetKey));
-  return wanted.some((one) => !isScriptExclusion(one) && !present.has(scriptTargetKey(one)));
+  return wanted.some((one) => !isExclusion(one) && !present.has(scriptTargetKey(one)));
 }

@@ -1,7 +1,7 @@
+import { isExclusion } from '../../intune/assignments.js';
 import type { Graph } from '../../intune/graph.js';
 import {
   assignmentsIfPresent,
-  isScriptExclusion,
   type ScriptAssignment,
   scriptTargetKey,
 } from '../../intune/script-assignments.js';
@@ -46,7 +46,7 @@ export function othersAssignments({ package: { ledger }, present = [] }: Seen): 
 }
 
 export function othersInclusions(seen: Seen): ScriptAssignment[] {
-  return othersAssignments(seen).filter((assignment) => !isScriptExclusion(assignment));
+  return othersAssignments(seen).filter((assignment) => !isExclusion(assignment));
 }
 
 export function labelOf({ role, number }: Package): string {

@@ -1,9 +1,10 @@
 // What can follow a rollback: the previous version again, or the undo pair.
+
 import { z } from 'zod';
 import { type Draft, Unplannable } from '../../changes/approvals/change.js';
 import type { Core } from '../../changes/core.js';
+import { isExclusion } from '../../intune/assignments.js';
 import type { Directory } from '../../intune/directory.js';
-import { isScriptExclusion } from '../../intune/script-assignments.js';
 import { withoutCanaries } from '../../rollouts/canary/without-canaries.js';
 import { sizesOf } from '../../rollouts/plan.js';
 import type { Rollout } from '../../rollouts/rollout.js';
@@ -89,7 +90,7 @@ async function afterRollback(
   const spared = (await survey(db, core.graph, plan.name, packageId))
     .filter((seen) => seen.package.requestId === packageId)
     .flatMap(othersAssignments)
-    .filter(isScriptExclusion);
+    .filter(isExclusion);
   return {
     ...plan,
     rollout: goingBack(plan.rollout),
