@@ -1,9 +1,9 @@
 // "npm run gallery": every Teams card, as the sandbox page draws it, on contact sheets.
+
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
+import { launchBrowser } from '../sandbox/browser.js';
 import { startCli } from '../support/sandbox-cli.js';
-import { tools } from '../support/tools.js';
 import { playScenes } from './scenes.js';
 
 const FOLDER = 'test-results/gallery';
@@ -56,10 +56,7 @@ async function layOut({ cards, width, columns, height }) {
 }
 
 async function openPage(options) {
-  const browser = await chromium.launch({
-    executablePath: tools.chromium,
-    args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
-  });
+  const browser = await launchBrowser();
   onTestFinished(() => browser.close());
   return browser.newPage(options);
 }

@@ -1,8 +1,8 @@
 import { pino } from 'pino';
-import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
 import { sandboxConfig, startSandboxBot } from '../../bot/cli/sandbox-bot.js';
 import { scratchFolder, tools } from '../support/tools.js';
+import { launchBrowser } from './browser.js';
 
 it.skipIf(!tools.chromium)('the page edits the ring whose button is pressed', async () => {
   // The page's scripts exist only in the build.
@@ -11,10 +11,7 @@ it.skipIf(!tools.chromium)('the page edits the ring whose button is pressed', as
   const sandbox = await startSandbox({ dataDir, devices: 200 });
   const config = sandboxConfig(sandbox, dataDir);
   const bot = await startSandboxBot(sandbox, config, pino({ level: 'silent' }));
-  const browser = await chromium.launch({
-    executablePath: tools.chromium,
-    args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
-  });
+  const browser = await launchBrowser();
   onTestFinished(async () => {
     await browser.close();
     await bot.stop();

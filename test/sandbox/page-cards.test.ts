@@ -1,6 +1,6 @@
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { scratchFolder, tools } from '../support/tools.js';
+import { launchBrowser } from './browser.js';
 import {
   attachServer,
   card,
@@ -59,10 +59,7 @@ describe.skipIf(!tools.chromium)('messages on the sandbox page', () => {
   let browser = null;
 
   beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath: tools.chromium,
-      args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
-    });
+    browser = await launchBrowser();
   });
   afterAll(() => browser?.close());
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { startCli } from '../support/sandbox-cli.js';
 import { tools } from '../support/tools.js';
+import { launchBrowser } from './browser.js';
 
 const PUBLISH = 'publish Acme.Pad --version 1.0 --available "All Staff"';
 
@@ -10,10 +10,7 @@ describe.skipIf(!tools.chromium)('the sandbox page', () => {
   let browser = null;
 
   beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath: tools.chromium,
-      args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
-    });
+    browser = await launchBrowser();
   });
   afterAll(() => browser?.close());
 

@@ -1,5 +1,5 @@
-import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
+import { launchBrowser } from '../sandbox/browser.js';
 import { startCli } from '../support/sandbox-cli.js';
 import { tools } from '../support/tools.js';
 
@@ -7,10 +7,7 @@ test.skipIf(!tools.chromium).each(['Teams', 'Slack'])(
   "the page's guide leads from the first screen to a halted release, on %s",
   async (platform) => {
     const url = await startCli();
-    const browser = await chromium.launch({
-      executablePath: tools.chromium,
-      args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
-    });
+    const browser = await launchBrowser();
     onTestFinished(() => browser.close());
     const page = await browser.newPage({
       viewport: { width: 1280, height: 1000 },
