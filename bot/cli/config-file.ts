@@ -8,8 +8,8 @@ import { Problem, systemErrorCode } from '../../core/base/problem.js';
 import { decodeText, MIXED_ENCODINGS } from '../../core/base/text-decoding.js';
 import { type Config, parseConfig } from './config.js';
 import { SECRETS } from './config-secrets.js';
+import { proxyIn } from './config-sections/network.js';
 import { readAuthority, withUsableFiles } from './named-files.js';
-import { proxyIn } from './network-config.js';
 
 type Mapping = Record<string, unknown>;
 

@@ -5,14 +5,14 @@ import { LIMITS } from '../../core/base/limits.js';
 import { PLATFORMS, type Platform } from '../../core/base/platforms.js';
 import { Problem } from '../../core/base/problem.js';
 import { templateSeedSchema } from '../../core/rollouts/templates/seed-schema.js';
-import { freezesSchema, timeZoneSchema } from './calendar-config.js';
-import { catalogueSchema } from './catalogue-config.js';
 import { describeIssues, plainWords } from './config-problems.js';
-import { alongsideOthers, guid, https, secureUrl, text } from './config-values.js';
-import { credentialKeys, requiringCredential } from './credential-config.js';
-import { authoritySchema, networkSchema } from './network-config.js';
-import { remediationsSchema } from './remediations-config.js';
-import { databaseSchema, filesSchema, queueSchema, workSchema } from './storage-config.js';
+import { freezesSchema, timeZoneSchema } from './config-sections/calendar.js';
+import { catalogueSchema } from './config-sections/catalogue.js';
+import { credentialKeys, requiringCredential } from './config-sections/credential.js';
+import { authoritySchema, networkSchema } from './config-sections/network.js';
+import { remediationsSchema } from './config-sections/remediations.js';
+import { databaseSchema, filesSchema, queueSchema, workSchema } from './config-sections/storage.js';
+import { alongsideOthers, guid, https, secureUrl, text } from './config-sections/values.js';
 
 const grant = z
   .strictObject({ groups: z.array(guid).default([]), people: z.array(text).default([]) })

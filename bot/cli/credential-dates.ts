@@ -5,7 +5,7 @@ import { readFile } from 'node:fs/promises';
 import type { DatedCredential } from '../../core/overview/credential-expiry.js';
 import type { SourceStatus } from '../../core/winget/catalogue.js';
 import type { Config } from './config.js';
-import { chooseCredential } from './credential-config.js';
+import { chooseCredential } from './config-sections/credential.js';
 
 const SIGN_INS = {
   graph: {

@@ -4,7 +4,7 @@ import { CLOUDS } from '../../core/base/cloud.js';
 import { Network } from '../../core/base/network/network.js';
 import { AccessTokens } from '../../core/intune/access-tokens.js';
 import type { Config } from './config.js';
-import { type CredentialChoice, chooseCredential } from './credential-config.js';
+import { type CredentialChoice, chooseCredential } from './config-sections/credential.js';
 
 // The Teams SDK requires this package, so importing it would load its 300 files a second time.
 const identity: typeof Identity = createRequire(import.meta.url)('@azure/identity');

@@ -5,7 +5,7 @@ import { Network } from '../../core/base/network/network.js';
 import { explain, Problem } from '../../core/base/problem.js';
 import type { Catalogue } from '../../core/winget/catalogue.js';
 import { MICROSOFT_SOURCE, openCatalogue, type Source } from '../../core/winget/source.js';
-import { networkSchema, proxyIn } from './network-config.js';
+import { networkSchema, proxyIn } from './config-sections/network.js';
 
 /** The catalogue of `plan` without --manifests, cached for the person who runs it. */
 export function openDefaultCatalogue(

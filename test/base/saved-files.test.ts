@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { describe, expect, test } from 'vitest';
 import { loadConfig } from '../../bot/cli/config-file.js';
-import { chooseCredential } from '../../bot/cli/credential-config.js';
+import { chooseCredential } from '../../bot/cli/config-sections/credential.js';
 import { lintScripts } from '../../core/powershell/lint/index.js';
 import { buildRecipe } from '../../core/remediations/recipes/index.js';
 import { readTeamScripts } from '../../core/remediations/team-scripts.js';

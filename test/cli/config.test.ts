@@ -7,7 +7,7 @@ import { configSchema } from '../../bot/cli/config.js';
 import { loadConfig } from '../../bot/cli/config-file.js';
 import { keysOf } from '../../bot/cli/config-problems.js';
 import { SECRETS } from '../../bot/cli/config-secrets.js';
-import { chooseCredential } from '../../bot/cli/credential-config.js';
+import { chooseCredential } from '../../bot/cli/config-sections/credential.js';
 import { GRAPH_PERMISSIONS } from '../../core/intune/permissions.js';
 import { scratchFolder } from '../support/tools.js';
 

@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { catalogueSchema } from '../../bot/cli/catalogue-config.js';
+import { catalogueSchema } from '../../bot/cli/config-sections/catalogue.js';
 import { startGitHost } from '../../infra/sandbox/catalogue/git/index.js';
 import { manifestText, packageFile, writeTree } from './fixtures.js';
 import { HOUR, MINUTE, machine, PAGE } from './source-support.js';

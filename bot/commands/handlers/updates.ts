@@ -15,11 +15,8 @@ import {
 } from '../../../core/apps/managed-apps.js';
 import { changeRingless, describeStyle } from '../../../core/apps/style.js';
 import { dismissNotice } from '../../../core/apps/updates/catalogue-notices.js';
-import {
-  dismissUpdate,
-  requestUpdate,
-  type UpdateAsk,
-} from '../../../core/apps/updates/request-update.js';
+import { dismissUpdate } from '../../../core/apps/updates/dismiss.js';
+import { requestUpdate, type UpdateAsk } from '../../../core/apps/updates/request-update.js';
 import { requestAllUpdates, requestUpdates } from '../../../core/apps/updates/request-updates.js';
 import { checkApps } from '../../../core/apps/updates/update-check.js';
 import { updateStatus } from '../../../core/apps/updates/update-status.js';

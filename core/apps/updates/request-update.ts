@@ -5,19 +5,16 @@ import type { ChangeRequest } from '../../changes/approvals/requests.js';
 import type { Core } from '../../changes/core.js';
 import type { RolloutSettings } from '../../rollouts/settings.js';
 import { defaultTemplate, getTemplate, templateUses } from '../../rollouts/templates/templates.js';
-import type { Actor } from '../../store/audit.js';
 import type { Db } from '../../store/schema.js';
 import type { Tx } from '../../store/store.js';
 import type { Manifest } from '../../winget/manifest.js';
 import { compareVersions } from '../../winget/version.js';
-import { type ManagedApp, updateManagedApp } from '../managed-apps.js';
+import type { ManagedApp } from '../managed-apps.js';
 import type { OptionChanges } from '../option-changes.js';
-import { getApp } from '../published-apps.js';
 import { chosenSettings, styleUses } from '../style.js';
-import { whyLapsed } from './lapses.js';
-import { closeOffer, offersOf, saveOffer } from './offers.js';
+import { offersOf, saveOffer } from './offers.js';
 import { type ChosenRings, draftUpdate, type UpdateDraft } from './update-plan.js';
-import { isInLine, latestFor, linesOf, newMajorLine, pinOf } from './version-lines.js';
+import { latestFor, linesOf } from './version-lines.js';
 
 export interface UpdateAsk {
   version: string | undefined;
@@ -86,49 +83,6 @@ export async function submitUpdate(
     await saveOffer(tx, trackId, install.version, 'requested', asker.actor.name);
   }
   return request;
-}
-
-/** Gives the version that was dismissed, and its line if that goes with it. */
-export async function dismissUpdate(
-  tx: Tx,
-  managed: ManagedApp,
-  named: string | undefined,
-  actor: Actor,
-): Promise<{ version: string; line: string | undefined }> {
-  const version = named ?? managed.latestVersion;
-  const current = (await getApp(tx.db, managed.currentId)).install.version;
-  if (!version || compareVersions(version, current) <= 0) {
-    throw new Problem(
-      'up-to-date',
-      `There is nothing to dismiss: ${managed.name} is at ${current}.`,
-      `Type "updates check ${managed.packageId}" to look for a newer version.`,
-    );
-  }
-  const offer = (await offersOf(tx.db, managed.id)).find(
-    (other) => compareVersions(other.version, version) === 0,
-  );
-  if (
-    offer &&
-    offer.state !== 'open' &&
-    !(await whyLapsed(tx.db, new Date(tx.now), managed, offer))
-  ) {
-    throw new Problem(
-      'already-decided',
-      `${managed.name} ${version} was already ${offer.state} by ${offer.closedBy}.`,
-      'It will not be offered or deployed automatically. Type "pending" to see whether a request is waiting.',
-    );
-  }
-  await closeOffer(tx, managed.id, offer?.version ?? version, 'dismissed', actor);
-  const line = (await pinOf(tx.db, managed.id)) ? undefined : newMajorLine(version, current);
-  if (line) {
-    for (const other of await offersOf(tx.db, managed.id)) {
-      if (other.state === 'open' && isInLine(other.version, line))
-        await closeOffer(tx, managed.id, other.version, 'dismissed', actor);
-    }
-    // The current line may have a fix that the dismissed one was hiding.
-    await updateManagedApp(tx, managed.id, { check_due_at: tx.now });
-  }
-  return { version, line };
 }
 
 async function ringsFor(db: Db, trackId: number, asked: UpdateAsk['rings']): Promise<ChosenRings> {

@@ -26,7 +26,8 @@ export function createRoot(): Holder {
 }
 
 /** Like Microsoft's, the certificate lives three days, so later only the timestamp vouches for it. */
-export function usualSigners(root: Holder, at = Date.now()): Required<Signers> {
+export function usualSigners(root: Holder): Required<Signers> {
+  const at = Date.now();
   const from = at - DAY;
   const lasting = { issuer: root, from, days: 365 };
   const issuer = issueCertificate({

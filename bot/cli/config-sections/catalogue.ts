@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { parseRepository } from '../../core/winget/git/address.js';
-import { certificatesIn } from '../../core/winget/msix/trust.js';
-import { MICROSOFT_SOURCE, type Source } from '../../core/winget/source.js';
-import type { TeamSettings } from '../../core/winget/team/team-folder.js';
-import { areCertificates, text } from './config-values.js';
+import { parseRepository } from '../../../core/winget/git/address.js';
+import { certificatesIn } from '../../../core/winget/msix/trust.js';
+import { MICROSOFT_SOURCE, type Source } from '../../../core/winget/source.js';
+import type { TeamSettings } from '../../../core/winget/team/team-folder.js';
+import { areCertificates, text } from './values.js';
 
 const KEYS = {
   folder: ['folder'],

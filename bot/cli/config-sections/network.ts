@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { isHostPattern } from '../../core/base/network/addresses.js';
-import { certificatesIn } from '../../core/winget/msix/trust.js';
-import { areCertificates, text } from './config-values.js';
+import { isHostPattern } from '../../../core/base/network/addresses.js';
+import { certificatesIn } from '../../../core/winget/msix/trust.js';
+import { areCertificates, text } from './values.js';
 
 export const networkSchema = z
   .strictObject({

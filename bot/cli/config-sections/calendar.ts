@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { Problem } from '../../core/base/problem.js';
-import { leavesAWeekday, parseDays } from '../../core/changes/calendar/days.js';
-import { parseTimeZone } from '../../core/changes/calendar/time-zone.js';
-import { LONGEST_NAME } from '../../core/overview/calendar-changes.js';
-import { text } from './config-values.js';
+import { Problem } from '../../../core/base/problem.js';
+import { leavesAWeekday, parseDays } from '../../../core/changes/calendar/days.js';
+import { parseTimeZone } from '../../../core/changes/calendar/time-zone.js';
+import { LONGEST_NAME } from '../../../core/overview/calendar-changes.js';
+import { text } from './values.js';
 
 /** Reads a value as chat does, with the same explanation of a mistake. */
 function readBy<T>(parse: (typed: string) => T): z.ZodType<T, string> {

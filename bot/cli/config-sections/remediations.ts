@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { RepositorySettings } from '../../core/remediations/repository/team-repository.js';
-import { parseRepository } from '../../core/winget/git/address.js';
-import { text } from './config-values.js';
+import type { RepositorySettings } from '../../../core/remediations/repository/team-repository.js';
+import { parseRepository } from '../../../core/winget/git/address.js';
+import { text } from './values.js';
 
 const TOKEN = 'RINGWARDEN_SCRIPTS_TOKEN';
 

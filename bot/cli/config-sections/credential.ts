@@ -1,6 +1,6 @@
 // How the bot signs in to Entra, as data. `credentials.ts` builds what is described here.
 import { z } from 'zod';
-import { alongsideOthers, text } from './config-values.js';
+import { alongsideOthers, text } from './values.js';
 
 const KINDS = ['secret', 'certificate', 'managed-identity', 'workload-identity'] as const;
 const DATE = 'give a date such as 2030-01-31';
