@@ -1,4 +1,5 @@
 import type { TokenCredential } from '@azure/identity';
+import pLimit from 'p-limit';
 import { MINUTE } from '../base/clock.js';
 import { Problem, systemErrorCode } from '../base/problem.js';
 import { untilAborted, withTimeout } from '../base/timeout.js';
@@ -14,6 +15,8 @@ export class AccessTokens {
   private readonly scope: string;
   private readonly remedy: string;
   private credential: TokenCredential;
+  /** The credential would sign in once for each call that finds its cache empty. */
+  private readonly inTurn = pLimit(1);
   private latest: { token: string; until: number } | undefined;
 
   constructor(
@@ -32,9 +35,13 @@ export class AccessTokens {
     if (this.latest && Date.now() < this.latest.until) return this.latest.token;
     const { credential } = this;
     try {
-      const granted = await withTimeout(TIMEOUT, signal, (abortSignal) =>
-        untilAborted(abortSignal, credential.getToken(this.scope, { abortSignal })),
-      );
+      const granted = await withTimeout(TIMEOUT, signal, (abortSignal) => {
+        const asking = this.inTurn(() => {
+          abortSignal.throwIfAborted();
+          return untilAborted(abortSignal, credential.getToken(this.scope, { abortSignal }));
+        });
+        return untilAborted(abortSignal, asking);
+      });
       if (!granted) throw new Error('The credential returned no token');
       const until = Math.min(Date.now() + REUSE_FOR, granted.expiresOnTimestamp - REUSE_FOR);
       if (credential === this.credential) this.latest = { token: granted.token, until };
@@ -51,8 +58,12 @@ export class AccessTokens {
     }
   }
 
-  /** For when a service refuses a token early. A credential has no way to drop its cache. */
-  discard(): void {
+  /**
+   * For when a service refuses a token early. A credential has no way to drop its cache. Naming the
+   * token keeps calls that were refused together from discarding each other's new one.
+   */
+  discard(refused?: string): void {
+    if (refused !== undefined && refused !== this.latest?.token) return;
     this.latest = undefined;
     this.credential = this.createCredential();
   }

@@ -93,15 +93,12 @@ export class Graph {
 
   /** A call that is not `repeatable` is sent again only when Graph surely did not act on it. */
   protected async send(call: Call, { repeatable }: { repeatable: boolean }): Promise<string> {
-    const { clock, signal, tokens, firstWait } = this.connection;
+    const { clock, signal, firstWait } = this.connection;
     let refusedTokens = 0;
     for (let attempt = 1; ; attempt++) {
       const answer = await this.sendInTurn(call);
       if (typeof answer === 'string') return answer;
-      if (answer.status === 401 && ++refusedTokens <= 2) {
-        tokens.discard();
-        continue;
-      }
+      if (answer.status === 401 && ++refusedTokens <= 2) continue;
       const mayRetry = answer.status === 429 || (repeatable && answer.isUncertain);
       const asked = retryAfterMilliseconds(answer.retryAfter, clock.now());
       const wait = asked ?? backoff(attempt, MINUTE, firstWait);
@@ -122,7 +119,8 @@ export class Graph {
   private async sendOnce(call: Call): Promise<string | GraphFailure> {
     const { baseUrl, tokens, dispatcher } = this.connection;
     const { action, method = 'get', path, body } = call;
-    const request = createGraphClient(baseUrl, await tokens.get(this.connection.signal), dispatcher)
+    const token = await tokens.get(this.connection.signal);
+    const request = createGraphClient(baseUrl, token, dispatcher)
       .api(path.startsWith('/') ? baseUrl + path : path)
       .headers(call.headers ?? {})
       .responseType(ResponseType.RAW);
@@ -134,6 +132,7 @@ export class Graph {
         const answer: GraphAnswer = await (method === 'get' || method === 'delete'
           ? request[method]()
           : request[method](body ?? {}));
+        if (answer.status === 401) tokens.discard(token);
         return answer.status < 300 ? answer.text : GraphFailure.fromAnswer(call, answer);
       });
     } catch (error) {

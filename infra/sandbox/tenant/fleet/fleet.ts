@@ -49,6 +49,8 @@ function troubleKey({ packageId, version }: Release, trouble: ReleaseTrouble): s
  * saved just before those change, and a restart works out the rest again.
  */
 export class Fleet {
+  /** Grows whenever Discovered apps would list something else. */
+  inventoryRevision = 0;
   readonly #options: FleetOptions;
   readonly #file: StateFile<SavedState>;
   readonly #state: FleetState;
@@ -127,6 +129,7 @@ export class Fleet {
   /** As if it had long been so, which is why the inventory knows at once. */
   preinstall(devices: Device[], packageId: string, footprint: Footprint, share: number): void {
     this.catchUp();
+    this.inventoryRevision++;
     const having = new Set(shareFor(devices, packageId, share));
     for (const device of devices) {
       const place = this.#footprints.placeOf(having.has(device) ? footprint : NOTHING);
@@ -253,8 +256,9 @@ export class Fleet {
       const place = held[packageId]?.[device.index] ?? 0;
       if (place === (inventoried[packageId]?.[device.index] ?? 0)) continue;
       const both = [this.#footprints.at(place), this.inventoried(device, packageId)];
-      if (isCollected(device, both, at - device.period, at))
-        this.#column(inventoried, packageId, 0)[device.index] = place;
+      if (!isCollected(device, both, at - device.period, at)) continue;
+      this.#column(inventoried, packageId, 0)[device.index] = place;
+      this.inventoryRevision++;
     }
   }
 

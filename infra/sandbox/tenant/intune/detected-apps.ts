@@ -63,8 +63,13 @@ function listingOf({ name, version, publisher, packageFamily }: Entry, device: D
   };
 }
 
-function rowsOf({ fleet, directory, bystanders }: World): Row[] {
+/** Each page of each list needs them all. */
+const latest = new WeakMap<World['fleet'], { revision: number; rows: Row[] }>();
+
+function fleetRows({ fleet, directory }: World): Row[] {
   fleet.catchUp();
+  const known = latest.get(fleet);
+  if (known?.revision === fleet.inventoryRevision) return known.rows;
   const rows = new Map<string, Row>();
   for (const packageId of fleet.packageIds()) {
     for (const device of directory.devices) {
@@ -82,6 +87,13 @@ function rowsOf({ fleet, directory, bystanders }: World): Row[] {
       }
     }
   }
+  const found = [...rows.values()];
+  latest.set(fleet, { revision: fleet.inventoryRevision, rows: found });
+  return found;
+}
+
+function rowsOf(world: World): Row[] {
+  const { directory, bystanders } = world;
   const shares = new Map<number, Device[]>();
   const every = (step: number): Device[] =>
     directory.devices.filter(({ index }) => index % step === 0);
@@ -91,7 +103,7 @@ function rowsOf({ fleet, directory, bystanders }: World): Row[] {
     platform: 'windows',
     devices: shares.getOrInsertComputed(onEvery, every),
   }));
-  return [...rows.values(), ...others, ON_A_MAC].sort((a, b) => (a.id < b.id ? -1 : 1));
+  return [...fleetRows(world), ...others, ON_A_MAC].sort((a, b) => (a.id < b.id ? -1 : 1));
 }
 
 function wholeNumber({ query }: GraphRequest, name: string, least: number): number | undefined {
