@@ -6,10 +6,14 @@ export const QUIRKS = [
   'emptyPages',
   'overlappingPages',
   'anyOrder',
+  // Addresses, and the group, user and device ids that Intune refers to.
   'capitals',
+  // For a device's model and Windows version, a related app's name and a last page's link.
   'nulls',
+  // 200 for 201 and 204.
   'otherStatuses',
   'throttles',
+  // The old assignments show once more after a write.
   'staleReads',
   'reportRepeatsPage',
   'reportRefusesOrder',
