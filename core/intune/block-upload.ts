@@ -5,6 +5,7 @@ import { MINUTE, SECOND } from '../base/clock.js';
 import { yieldToChat } from '../base/event-loop.js';
 import { Problem, systemErrorCode } from '../base/problem.js';
 import { withTimeout } from '../base/timeout.js';
+import { roomToRead } from '../packaging/files.js';
 import type { ContentFile, UploadUri } from './content-file.js';
 import type { GraphConnection } from './graph.js';
 
@@ -54,7 +55,7 @@ export async function uploadBlocks(
       if (index < sent.blocks || arrived.has(index)) continue;
       const offset = index * BLOCK_SIZE;
       const length = Math.min(BLOCK_SIZE, payload.size - offset);
-      room ??= Buffer.allocUnsafe(length);
+      room ??= roomToRead(length);
       const block = await payload.read(offset, room.subarray(0, length));
       const query = `comp=block&blockid=${encodeURIComponent(blockId(index))}`;
       await blob.put({ query, body: block, headers: { 'x-ms-blob-type': 'BlockBlob' }, signal });

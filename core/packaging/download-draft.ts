@@ -1,19 +1,20 @@
-import { createHash } from 'node:crypto';
-import { crc32 } from 'node:zlib';
-import { noteSpent } from '../base/spent-buffers.js';
+import { inBatches, type Step } from './batches.js';
 import type { Answer, Resumption } from './download-request.js';
-import { writeChunks } from './files.js';
+import { scanFile, writeChunks } from './files.js';
 
-const SNIFF_BYTES = 512;
-
-/** A file that arrives in parts. Its measures are always those of the bytes on disk. */
-export class DownloadDraft {
-  size = 0;
-  crc32 = 0;
+export interface Measures {
+  /** In hex. */
+  sha256: string;
+  crc32: number;
   /** The first bytes, as text. */
-  opening = '';
+  opening: string;
+}
+
+/** A file that arrives in parts. */
+export class DownloadDraft {
+  /** Of what is on disk, once `receive` has ended. */
+  size = 0;
   private readonly path: string;
-  private hash = createHash('sha256');
   private validator: string | undefined;
   private mayResume = true;
 
@@ -30,51 +31,62 @@ export class DownloadDraft {
     this.mayResume = false;
   }
 
-  sha256(): string {
-    return this.hash.copy().digest('hex');
-  }
-
-  /** Keeps whatever came before the answer broke off. */
-  async receive(answer: Answer, onChunk: (received: number) => void): Promise<void> {
-    if (answer.from === 0) this.startOver(answer.validator);
+  /** Keeps whatever came before the answer broke off. The measures are of the whole file. */
+  async receive(answer: Answer, onChunk: (received: number) => void): Promise<Measures> {
+    const append = answer.from > 0;
+    if (!append) [this.size, this.validator] = [0, answer.validator];
     const faults: unknown[] = [];
-    await writeChunks(this.path, this.measured(answer, onChunk, faults), {
-      append: answer.from > 0,
-    });
+    const batches = measured(this.counted(answer, onChunk, faults), answer.size ?? 0);
+    const measures = await writeChunks(this.path, batches, { append });
     if (faults.length > 0) throw faults[0];
+    return append ? this.measureOnDisk() : measures;
   }
 
   /** A fault only ends the chunks: thrown, it would drop those that still wait for the disk. */
-  private async *measured(
+  private async *counted(
     answer: Answer,
     onChunk: (received: number) => void,
     faults: unknown[],
-  ): AsyncGenerator<Buffer> {
+  ): AsyncGenerator<Buffer[]> {
     try {
-      for await (const chunk of answer.chunks) {
-        onChunk(this.size + chunk.length);
-        this.measure(chunk);
-        // Once as it left TLS, and once joined to its neighbours.
-        noteSpent(2 * chunk.length);
-        yield chunk;
+      for await (const pieces of answer.chunks) {
+        const size = pieces.reduce((sum, piece) => sum + piece.length, this.size);
+        onChunk(size);
+        this.size = size;
+        yield pieces;
       }
     } catch (error) {
       faults.push(error);
     }
   }
 
-  private startOver(validator: string | undefined): void {
-    this.size = 0;
-    this.crc32 = 0;
-    this.opening = '';
-    this.hash = createHash('sha256');
-    this.validator = validator;
+  private async measureOnDisk(): Promise<Measures> {
+    const batches = measured(scanFile(this.path, this.size), this.size);
+    for (;;) {
+      const { done, value } = await batches.next();
+      if (done) return value;
+    }
   }
+}
 
-  private measure(chunk: Buffer): void {
-    if (this.size < SNIFF_BYTES) this.opening += chunk.toString('utf8', 0, SNIFF_BYTES);
-    this.size += chunk.length;
-    this.crc32 = crc32(chunk, this.crc32);
-    this.hash.update(chunk);
-  }
+function measured(
+  chunks: AsyncIterable<Buffer | Buffer[]>,
+  size: number,
+): AsyncGenerator<Buffer, Measures> {
+  return inBatches(chunks, { start: startMeasuring, input: undefined, size });
+}
+
+function startMeasuring(): Step<Measures> {
+  const zlib = process.getBuiltinModule('node:zlib');
+  const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
+  let crc32 = 0;
+  let opening: string | undefined;
+  return (room, length) => {
+    const batch = room.subarray(0, length);
+    opening ??= batch.toString('utf8', 0, 512);
+    hash.update(batch);
+    crc32 = zlib.crc32(batch, crc32);
+    if (length === room.length) return { length };
+    return { length, result: { sha256: hash.digest('hex'), crc32, opening } };
+  };
 }

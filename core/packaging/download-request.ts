@@ -29,7 +29,7 @@ export interface Answer {
   from: number;
   /** Without one, there is no safe way to resume. */
   validator: string | undefined;
-  chunks: AsyncIterable<Buffer>;
+  chunks: AsyncIterable<Buffer[]>;
   discard(): void;
 }
 
@@ -127,7 +127,7 @@ async function get(
   }
 }
 
-async function* receive(body: Readable, host: string): AsyncGenerator<Buffer> {
+async function* receive(body: Readable, host: string): AsyncGenerator<Buffer[]> {
   try {
     yield* gather(body);
   } catch (error) {

@@ -2,7 +2,7 @@ import { backoff } from '../base/backoff.js';
 import { MINUTE } from '../base/clock.js';
 import { Problem } from '../base/problem.js';
 import { PassingFault } from '../base/retry.js';
-import { DownloadDraft } from './download-draft.js';
+import { DownloadDraft, type Measures } from './download-draft.js';
 import { type Connection, requestFile } from './download-request.js';
 import { writeWhole } from './files.js';
 import { MAX_APP_BYTES, MAX_APP_GIGABYTES } from './format.js';
@@ -53,9 +53,10 @@ export function downloadVerified(options: DownloadOptions): Promise<Downloaded> 
 async function downloadRest(draft: DownloadDraft, options: DownloadOptions): Promise<Downloaded> {
   const answer = await requestFile(options.url, options, draft.resumption());
   const { host, size, from } = answer;
+  let measures: Measures;
   try {
     verifySize(size ?? 0, host);
-    await draft.receive(answer, (received) => {
+    measures = await draft.receive(answer, (received) => {
       verifySize(received, host);
       options.onProgress?.(received, size);
     });
@@ -66,9 +67,9 @@ async function downloadRest(draft: DownloadDraft, options: DownloadOptions): Pro
     throw new PassingFault(`${host} sent only a part of the file`);
 
   const expected = options.sha256.toLowerCase();
-  const actual = draft.sha256();
-  if (actual === expected) return { size: draft.size, crc32: draft.crc32 };
-  if (from === 0) throw hashMismatch(host, expected, actual, isWebPage(draft.opening));
+  const { sha256: actual, crc32, opening } = measures;
+  if (actual === expected) return { size: draft.size, crc32 };
+  if (from === 0) throw hashMismatch(host, expected, actual, isWebPage(opening));
   // Only a file that came in one piece shows that the vendor's is not the manifest's.
   draft.stopResuming();
   return downloadRest(draft, options);

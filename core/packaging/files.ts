@@ -1,13 +1,19 @@
 import { createReadStream, type Stats } from 'node:fs';
 import { type FileHandle, mkdtemp, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { Problem, systemErrorCode } from '../base/problem.js';
 import { noteSpent } from '../base/spent-buffers.js';
 
 /** Large enough to hide the cost of a call, small enough to encrypt in a few milliseconds. */
 export const CHUNK_BYTES = 2 ** 20;
 const FLUSH_BYTES = 32 * CHUNK_BYTES;
+
+/** Large buffers start 16 bytes into a page, where AMD processors copy from the disk cache four times slower. */
+export function roomToRead(size: number): Buffer {
+  // Node's types do not have the second parameter yet.
+  const allocate: (size: number, alignment: number) => Buffer = Buffer.allocUnsafe;
+  return allocate(size, 64);
+}
 
 export async function* readRange(
   path: string,
@@ -32,7 +38,7 @@ export async function* scanFile(path: string, length: number): AsyncGenerator<Bu
   const file = await open(path);
   async function read(at: number, turn: number): Promise<Buffer> {
     const wanted = Math.min(CHUNK_BYTES, length - at);
-    buffers[turn] ??= Buffer.allocUnsafe(wanted);
+    buffers[turn] ??= roomToRead(wanted);
     const { buffer, bytesRead } = await file.read(buffers[turn], 0, wanted, at);
     return buffer.subarray(0, bytesRead);
   }
@@ -56,21 +62,35 @@ function awaitedLater<T>(work: Promise<T>): Promise<T> {
 }
 
 /**
- * The file is closed by the time this settles, so that the caller can remove it, also on Windows.
+ * Writes each chunk while the next is made, so a chunk must last until two more have been asked for.
+ * Returns what `chunks` returns, once the file is closed, so that it can be removed, also on Windows.
  * `flushEarly` is for a file that will be synced: the disk then works while the chunks are made.
  */
-export async function writeChunks(
+export async function writeChunks<Result>(
   path: string,
-  chunks: AsyncIterable<Buffer>,
+  chunks: AsyncIterable<Buffer, Result>,
   { append = false, flushEarly = false } = {},
-): Promise<void> {
+): Promise<Result> {
+  let result: Result | undefined;
+  async function* noted(): AsyncGenerator<Buffer> {
+    result = yield* chunks;
+  }
   const file = await open(path, append ? 'a' : 'w');
+  let writing: Promise<void> | undefined;
   try {
-    const stream = file.createWriteStream({ highWaterMark: 2 * CHUNK_BYTES });
-    await pipeline(flushEarly ? flushing(chunks, file) : chunks, stream);
+    for await (const chunk of flushEarly ? flushing(noted(), file) : noted()) {
+      await writing;
+      writing = awaitedLater(writeAll(file, chunk));
+    }
+    await writing;
+    return result as Result;
   } finally {
     await file.close();
   }
+}
+
+async function writeAll(file: FileHandle, chunk: Buffer): Promise<void> {
+  for (let at = 0; at < chunk.length;) at += (await file.write(chunk, at)).bytesWritten;
 }
 
 async function* flushing(chunks: AsyncIterable<Buffer>, file: FileHandle): AsyncGenerator<Buffer> {

@@ -1,13 +1,14 @@
 import { finished, type Readable } from 'node:stream';
-import { yieldToChat } from '../base/event-loop.js';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { noteSpent } from '../base/spent-buffers.js';
 import { CHUNK_BYTES } from './files.js';
 
 /**
- * A stream's bytes, with all that arrived in one turn of the event loop as one chunk. TLS hands over
+ * A stream's bytes, with all that arrived in one turn of the event loop as one list. TLS hands over
  * 16 kB at a time, and awaiting each such piece costs as much as hashing it. What came before a
  * failure is given before the failure is thrown. The caller destroys the stream.
  */
-export async function* gather(stream: Readable): AsyncGenerator<Buffer> {
+export async function* gather(stream: Readable): AsyncGenerator<Buffer[]> {
   const pieces: Buffer[] = [];
   let waiting = 0;
   let ending: { error: unknown } | undefined;
@@ -25,11 +26,13 @@ export async function* gather(stream: Readable): AsyncGenerator<Buffer> {
 
   while (waiting > 0 || !ending) {
     if (waiting === 0) await new Promise<void>((resolve) => (wake = resolve));
-    await yieldToChat();
-    const chunk = Buffer.concat(pieces.splice(0));
+    await nextTurn();
+    const bytes = waiting;
+    const arrived = pieces.splice(0);
     waiting = 0;
     stream.resume();
-    if (chunk.length > 0) yield chunk;
+    if (bytes > 0) yield arrived;
+    noteSpent(bytes);
   }
   if (ending.error) throw ending.error;
 }

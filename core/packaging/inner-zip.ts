@@ -1,5 +1,6 @@
-// Devices open this zip, and nobody has confirmed that they accept data descriptors or needless
-// zip64. archiver writes a descriptor after every streamed entry, hence a writer of our own.
+// Devices open this zip, and are only known to accept what Microsoft's tool writes: no data descriptors,
+// no needless zip64, backslashes in names. archiver 8 cannot write that: it turns backslashes into
+// slashes, and leaves out the descriptor only for an entry that it is given whole, in memory.
 // Entries are stored: installers are compressed already, and deflate is over ten times slower.
 import { crc32 } from 'node:zlib';
 import { Problem } from '../base/problem.js';

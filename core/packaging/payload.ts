@@ -21,6 +21,7 @@ export interface PayloadOptions extends Watch {
 export interface PendingPayload {
   /** With the MAC. */
   size: number;
+  /** A chunk lasts just long enough for `writeChunks`. */
   afterMac: AsyncIterable<Buffer>;
   /** Call it once, when `afterMac` has been read to its end. */
   finish(): PackageInfo;
@@ -71,8 +72,7 @@ function encrypt(
 
   async function* afterMac(): AsyncGenerator<Buffer> {
     yield iv;
-    const sealing = seal(hashed(plain, digest), facts.size, { encryptionKey, macKey, iv });
-    mac = (yield* sealing).toString('base64');
+    mac = yield* seal(hashed(plain, digest), facts.size, { encryptionKey, macKey, iv });
   }
   return {
     size: sizeEncrypted,

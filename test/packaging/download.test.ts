@@ -13,6 +13,8 @@ import { scratchFolder } from '../support/tools.js';
 import { problem, sha256 } from './support.js';
 
 const INSTALLER = randomBytes(300_000);
+/** From 16 MiB, another thread takes the hash. */
+const LARGE = randomBytes(17 * 2 ** 20);
 const NOW = new Date('2030-01-01T00:00:00Z');
 
 const send = (body) => (response) => response.end(body);
@@ -58,9 +60,9 @@ function start(url, { connect, intercept = (dispatch) => dispatch, ...options } 
   return { result, waits, folder, to };
 }
 
-async function expectInstaller({ result, folder, to }) {
-  expect(await result).toEqual({ size: INSTALLER.length, crc32: crc32(INSTALLER) });
-  expect(readFileSync(to).equals(INSTALLER)).toBe(true);
+async function expectInstaller({ result, folder, to }, file = INSTALLER) {
+  expect(await result).toEqual({ size: file.length, crc32: crc32(file) });
+  expect(readFileSync(to).equals(file)).toBe(true);
   expect(readdirSync(folder)).toEqual(['installer']);
 }
 
@@ -89,12 +91,14 @@ describe('a download', () => {
     expect(reports.at(-1)).toEqual([300_000, 300_000]);
   });
 
-  it('arrives whole when it comes faster than it is taken', async () => {
-    const large = randomBytes(9_000_000);
-    const { result, to } = start((await serve([send(large)])).url, { sha256: sha256(large) });
-    expect(await result).toEqual({ size: large.length, crc32: crc32(large) });
-    expect(readFileSync(to).equals(large)).toBe(true);
-  });
+  it.each([9_000_000, LARGE.length - 1, LARGE.length])(
+    'of %d bytes arrives whole when it comes faster than it is taken',
+    async (size) => {
+      const file = LARGE.subarray(0, size);
+      const { url } = await serve([send(file)]);
+      await expectInstaller(start(url, { sha256: sha256(file) }), file);
+    },
+  );
 
   it('has no total when the server gives none', async () => {
     const { url } = await serve([(response) => response.writeHead(200).end(INSTALLER)]);
@@ -162,7 +166,8 @@ describe('a broken download', () => {
   const DATED = { 'last-modified': NOW.toUTCString() };
   /** A break drops what the client has not read yet, so it waits until that is nothing. */
   const breaks = new EventEmitter();
-  const resumable = (url) => start(url, { onProgress: (received) => breaks.emit(`${received}`) });
+  const resumable = (url, options) =>
+    start(url, { ...options, onProgress: (received) => breaks.emit(`${received}`) });
   /** Honours the range, and breaks off after `most` bytes. */
   const part =
     (headers, most = Number.POSITIVE_INFINITY, file = INSTALLER) =>
@@ -184,6 +189,18 @@ describe('a broken download', () => {
     const { url } = await serve([redirect(mirror.url)]);
     await expectInstaller(resumable(url));
     expect(mirror.ranges).toEqual(['', ...Array(2).fill(`bytes=1000- if ${validator}`)]);
+  });
+
+  it('keeps the bytes that another thread still had, and leaves no thread', async () => {
+    const threads = [];
+    const note = (thread) => threads.push(thread);
+    process.on('worker', note);
+    onTestFinished(() => process.off('worker', note));
+    const { url, ranges } = await serve([part(TAG, 12_000_000, LARGE)]);
+    await expectInstaller(resumable(url, { sha256: sha256(LARGE) }), LARGE);
+    expect(ranges).toEqual(['', 'bytes=12000000- if "one"']);
+    // A thread's id is -1 once it has ended.
+    expect(new Set(threads.map(({ threadId }) => threadId))).toEqual(new Set([-1]));
   });
 
   it('goes on for as long as it gets further, within a limit', async () => {

@@ -5,7 +5,7 @@ import { crc32 } from 'node:zlib';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { fromBufferPromise } from 'yauzl';
 import { packageInfoSchema } from '../../core/packaging/package-info.js';
-import { writePayload } from '../../core/packaging/payload.js';
+import { preparePayload, writePayload } from '../../core/packaging/payload.js';
 import { scratchFolder } from '../support/tools.js';
 import { decrypt, folderWith, macOf, problem, readZip, sha256 } from './support.js';
 
@@ -61,6 +61,19 @@ describe('the payload', () => {
       expect(payload.subarray(0, 32)).toEqual(macOf(payload, info.encryption.macKey));
     },
   );
+
+  it.each([14, 17])('of %d MiB leaves each chunk alone while a slow disk has it', async (size) => {
+    const entries = [{ ...SETUP, content: Buffer.alloc(size * MIB) }];
+    const payload = await preparePayload({ entries, setupFile: 'setup.exe' });
+    const written = [Buffer.alloc(32)];
+    let last = Buffer.alloc(0);
+    for await (const chunk of payload.afterMac) {
+      written.push(Buffer.from(last));
+      last = chunk;
+    }
+    const { mac, macKey } = payload.finish().encryption;
+    expect(macOf(Buffer.concat([...written, last]), macKey).toString('base64')).toBe(mac);
+  });
 
   it('has fresh keys every time', async () => {
     const runs = [await write([SETUP]), await write([SETUP])];

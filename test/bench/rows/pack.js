@@ -17,5 +17,5 @@ export async function measure(bench) {
   }
   bench.figure('floor for 1 GiB', median(floors), 's');
   bench.figure('pack of 1 GiB, whole process', median(packs), 's');
-  bench.figure('pack against the floor', median(packs) / median(floors), '×', { atMost: 1.2 });
+  bench.figure('pack against the floor', median(packs) / median(floors), '×', { atMost: 0.9 });
 }

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { GIB, measureFloor } from '../support/installer.js';
 import { measurePublish } from '../support/publish.js';
 
@@ -12,8 +13,13 @@ export async function measure(bench) {
   bench.figure("  the stand-in's check of the upload", run.checking, 's');
   bench.figure("  the bot's CPU time", run.cpuSeconds, 's');
   bench.figure("  the stand-ins' CPU time", run.standInCpuSeconds, 's');
+  bench.figure("  the stand-ins' CPU time before their check", run.standInCpuToCommit, 's');
   bench.figure("  the longest stall of the bot's event loop", run.longestStallMs, 'ms');
   bench.figure('  waits between polls, skipped and not counted', run.skippedSeconds, 's');
   bench.figure('publish against the floor', run.seconds / floor, '×', { atMost: 2 });
-  bench.figure("the same without the stand-in's check", (run.seconds - run.checking) / floor, '×');
+  const ownSeconds = run.seconds - run.checking;
+  bench.figure("the same without the stand-in's check", ownSeconds / floor, '×', { atMost: 1.7 });
+  // Neither process can have more than the machine's cores.
+  const least = (run.cpuSeconds + run.standInCpuToCommit) / availableParallelism();
+  bench.figure('  the least that its CPU time allows on these cores', least / floor, '×');
 }

@@ -18,18 +18,25 @@ export async function measurePublish(bench, size) {
   const ends = {};
   const skippedBefore = clock.skipped;
   const usageBefore = process.cpuUsage();
+  function cpuSeconds() {
+    const { user, system } = process.cpuUsage(usageBefore);
+    return (user + system) / 1e6;
+  }
+  let standInCpuToCommit;
   const started = performance.now();
   tenant.faults.choose((request) => {
     for (const [stage, isEnd] of Object.entries(STAGE_ENDS))
       if (isEnd(request)) ends[stage] ??= (performance.now() - started) / 1000;
+    if (ends.upload) standInCpuToCommit ??= cpuSeconds();
   });
   const measured = await world.metered(() => world.click('approver', card, 'Approve'));
-  const { user, system } = process.cpuUsage(usageBefore);
+  const standInCpuSeconds = cpuSeconds();
   world.verifyShows(card, 'Published');
   await world.close();
   return {
     ...measured,
-    standInCpuSeconds: (user + system) / 1e6,
+    standInCpuSeconds,
+    standInCpuToCommit,
     preparing: ends.prepare,
     uploading: ends.upload - ends.prepare,
     checking: ends.check - ends.upload,
