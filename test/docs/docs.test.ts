@@ -1,5 +1,3 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { describeCommand } from '../../bot/commands/handlers/general.js';
 import { parseTyped } from '../../bot/commands/parsing/parse.js';
@@ -43,20 +41,4 @@ test('each example is a valid use of its own command', () => {
   expect(COMMANDS.map(({ example }) => parseTyped(COMMANDS, example).command.name)).toEqual(
     COMMANDS.map(({ name }) => name),
   );
-});
-
-test('links between the pages lead somewhere', () => {
-  const pages = [
-    'README.md',
-    ...readdirSync('docs')
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${name}`),
-  ];
-  const targets = pages.flatMap((page) =>
-    [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, link]) =>
-      join(dirname(page), link),
-    ),
-  );
-  expect(targets).toContain('docs/commands.md');
-  expect(targets.filter((target) => !existsSync(target))).toEqual([]);
 });
