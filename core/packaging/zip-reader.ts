@@ -83,8 +83,10 @@ function content(path: string, name: string, entry: Entry, start: number): Async
   }
   const raw = readRange(path, start, entry.compressedSize);
   if (entry.compressionMethod === STORED || entry.compressedSize === 0) return raw;
+  // Each piece is a trip to another thread and a write, so zlib's 16 kB would be slow.
+  const inflate = createInflateRaw({ chunkSize: 2 ** 17 });
   // A failure anywhere in the pipeline also reaches whoever reads its end.
-  return pipeline(Readable.from(raw, { objectMode: false }), createInflateRaw(), () => undefined);
+  return pipeline(Readable.from(raw, { objectMode: false }), inflate, () => undefined);
 }
 
 async function* verified(

@@ -19,7 +19,7 @@ export async function measure(bench) {
   bench.figure('publish against the floor', run.seconds / floor, '×', { atMost: 2 });
   const ownSeconds = run.seconds - run.checking;
   bench.figure("the same without the stand-in's check", ownSeconds / floor, '×', { atMost: 1.7 });
-  // Neither process can have more than the machine's cores.
+  // However the stages overlap, the two processes share these cores.
   const least = (run.cpuSeconds + run.standInCpuToCommit) / availableParallelism();
   bench.figure('  the least that its CPU time allows on these cores', least / floor, '×');
 }
