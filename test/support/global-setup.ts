@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statfsSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { homedir, tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { findPostgres, startPostgres } from './postgres.js';
@@ -110,11 +111,12 @@ export function provideFolders(project) {
   const memory = makeMemoryFolder();
   project.provide('scratch', scratch);
   project.provide('memory', memory);
-  function remove() {
+  // Vitest is stopping its workers meanwhile, and would take a blocked thread for their timeout.
+  async function remove() {
     for (const folder of [scratch, memory])
-      if (folder) rmSync(folder, { recursive: true, force: true });
+      if (folder) await rm(folder, { recursive: true, force: true });
   }
-  return { scratch, remove };
+  return { scratch, memory, remove };
 }
 
 export default async function setup(project) {
@@ -133,11 +135,11 @@ export default async function setup(project) {
   reportSkips(absent.map((name) => WHY_SKIPPED[name]));
 
   const folders = provideFolders(project);
-  const corpus = tools.data && extractCorpus(tools.data, join(folders.scratch, 'corpus'));
+  const corpus = tools.data && extractCorpus(tools.data, join(folders.memory ?? folders.scratch, 'corpus'));
   const stories = await startStoryDatabase(tools.postgres);
   project.provide('tools', { ...tools, storyDatabase: stories?.server, corpus });
   return async () => {
     await stories?.close();
-    folders.remove();
+    await folders.remove();
   };
 }
