@@ -9,6 +9,8 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: 2,
+    // Stories make short-lived garbage, which a larger young generation frees with less work.
+    execArgv: ['--min-semi-space-size=64', '--max-semi-space-size=64'],
     // No test replaces a module, so files can share the seconds that importing the SDKs takes.
     isolate: false,
     expect: { requireAssertions: true },

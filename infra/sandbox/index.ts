@@ -63,7 +63,7 @@ export interface Sandbox {
   history(messageId: string): string[];
   /** May be called again after the bot restarts. */
   attach(bot: AttachedBot): void;
-  /** Even if it is temporary, so that another sandbox can go on from a copy of `dataDir`. */
+  /** After `close`, even if it is temporary, so that another sandbox can go on from a copy of `dataDir`. */
   save(): void;
   close(): Promise<void>;
 }
@@ -113,7 +113,15 @@ async function assemble(
   // The catalogue needs the tenant's certificate, and starts before any device looks at an app.
   let catalogue: Catalogue | undefined;
   const setupOf: SetupLookup = (standIn) => catalogue?.setupOf(standIn);
-  const tenant = await startTenant({ clock, dataDir, devices, existing, setupOf, seed });
+  const tenant = await startTenant({
+    clock,
+    dataDir,
+    isTemporary,
+    devices,
+    existing,
+    setupOf,
+    seed,
+  });
   cleanups.push(() => tenant.close());
   catalogue = await startCatalogue({ dataDir, manifestsDir, tls: tenant.tls });
   cleanups.push(catalogue.close);

@@ -135,7 +135,8 @@ export default async function setup(project) {
   reportSkips(absent.map((name) => WHY_SKIPPED[name]));
 
   const folders = provideFolders(project);
-  const corpus = tools.data && extractCorpus(tools.data, join(folders.memory ?? folders.scratch, 'corpus'));
+  const corpus =
+    tools.data && extractCorpus(tools.data, join(folders.memory ?? folders.scratch, 'corpus'));
   const stories = await startStoryDatabase(tools.postgres);
   project.provide('tools', { ...tools, storyDatabase: stories?.server, corpus });
   return async () => {

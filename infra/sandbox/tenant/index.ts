@@ -67,7 +67,7 @@ export async function startTenant(options: TenantOptions): Promise<Tenant> {
   };
 
   const directory = new Directory(join(folder, 'groups.json'), createPopulation(founding.devices));
-  const apps = new AppStore(join(folder, 'apps.json'), clock);
+  const apps = new AppStore(join(folder, 'apps.json'), clock, options.isTemporary ?? false);
   const { createdAt } = founding;
   const fleet = new Fleet({
     path: join(folder, 'fleet.json'),
@@ -163,6 +163,7 @@ export async function startTenant(options: TenantOptions): Promise<Tenant> {
       traffic.closed = true;
       await closeServer(server);
       await blobs.idle();
+      apps.saveNow();
       fleet.checkpoint();
       agents.checkpoint();
     },

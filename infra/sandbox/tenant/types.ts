@@ -12,6 +12,8 @@ export type SetupLookup = (standIn: StandIn) => Setup | undefined;
 export interface TenantOptions {
   clock: SandboxClock;
   dataDir: string;
+  /** Its apps are then saved only when it closes. */
+  isTemporary?: boolean | undefined;
   /** Applies to a new folder only: a restarted tenant keeps its fleet. */
   devices?: number;
   /** A new tenant starts with what other admins made. */

@@ -58,8 +58,10 @@ export class AppStore {
   #apps: App[];
   readonly #file: StateFile<App[]>;
   readonly #clock: SandboxClock;
+  readonly #isTemporary: boolean;
 
-  constructor(path: string, clock: SandboxClock) {
+  constructor(path: string, clock: SandboxClock, isTemporary: boolean) {
+    this.#isTemporary = isTemporary;
     this.#file = new StateFile(path);
     this.#apps = this.#file.load() ?? [];
     this.#clock = clock;
@@ -123,7 +125,12 @@ export class AppStore {
     this.save();
   }
 
+  /** Apps hold their scripts, so writing them all after each change is slow. */
   save(): void {
+    if (!this.#isTemporary) this.saveNow();
+  }
+
+  saveNow(): void {
     this.#file.save(this.#apps);
   }
 }
