@@ -5,6 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     exclude: ['test/rig/**'],
     globalSetup: ['test/support/global-setup.ts'],
+    setupFiles: ['test/support/fail-on-leak.ts'],
     // Only a hang should meet these. The longest stories take a minute on a busy machine.
     testTimeout: 180_000,
     hookTimeout: 180_000,

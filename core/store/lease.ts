@@ -1,5 +1,4 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { setMaxListeners } from 'node:events';
 import { Interruption } from './database.js';
 import { prepared } from './prepared.js';
 import type { Db } from './schema.js';
@@ -38,7 +37,6 @@ export class Lease {
     this.name = name;
     this.token = token;
     this.release = release;
-    setMaxListeners(0, this.controller.signal);
   }
 
   /** Fires when the lease is lost or the bot is stopping. */

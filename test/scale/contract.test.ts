@@ -2,7 +2,6 @@
 
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { setMaxListeners } from 'node:events';
 import { existsSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -23,7 +22,6 @@ import { NO_POSTGRES, newStorage, PATIENTLY, useServers } from './support.js';
 
 const servers = useServers();
 const { signal } = new AbortController();
-setMaxListeners(0, signal);
 
 describe.each(['sqlite', 'postgres'])('the database, on %s', (kind) => {
   const it = test.skipIf(kind === 'postgres' && NO_POSTGRES);

@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import { pino } from 'pino';
 import { type Clock, systemClock } from '../../../core/base/clock.js';
 import { PLATFORM_NAMES, PLATFORMS } from '../../../core/base/platforms.js';
@@ -51,8 +50,6 @@ export async function diagnose(config: Config): Promise<{ report: string; exitCo
 async function examineAll(config: Config): Promise<[string, Finding[]][]> {
   const network = openNetwork(config);
   const finished = new AbortController();
-  // Each call under way listens to it.
-  setMaxListeners(0, finished.signal);
   const log = pino({ enabled: false });
   const surroundings = { network, clock: impatientClock, log, signal: finished.signal };
   const stored = await readStoredChat(config);

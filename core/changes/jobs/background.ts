@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { SECOND } from '../../base/clock.js';
@@ -35,8 +34,6 @@ export class Background {
 
   constructor(log: Logger) {
     this.log = log;
-    // Every call in flight listens to this one signal.
-    setMaxListeners(0, this.stopping.signal);
   }
 
   get signal(): AbortSignal {
