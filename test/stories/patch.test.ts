@@ -35,7 +35,10 @@ test('a patch updates the copies that exist, ring by ring, and can be halted and
   await story.say('admin', 'halt Acme.Pad');
   expect(story.assigned()).toEqual({});
   expect(story.now(card).buttons).not.toContain('Revert devices');
-  expect((await story.say('admin', 'revert Acme.Pad')).text).toContain('no update to revert');
+  for (const words of ['Acme.Pad', '1', 'Acme.Pad --to 1.0'])
+    expect((await story.say('admin', `revert ${words}`)).text).toContain(
+      'no package of the versions that 2.0 replaced',
+    );
 
   const offering = await story.say('admin', 'publish Acme.Pad');
   expect(offering.text).toContain('The patch to 2.0 was stopped');

@@ -78,7 +78,7 @@ export async function draftRevert(
   const { version } = good.install;
   const covered = await versionsAfter(db, trackId, version);
   const [bad, ...earlier] = covered;
-  if (!bad) throw nothingToRevert(managed);
+  if (!bad) throw await nothingToRevert(db, managed);
   const covers = covered.map(({ install, requestId }) => ({ version: install.version, requestId }));
 
   const rollouts = await rolloutsIn(db, deploymentOf(trackId));

@@ -2,7 +2,7 @@
 
 import { Problem } from '../../base/problem.js';
 import type { Rollout } from '../../rollouts/rollout.js';
-import { rolloutsIn } from '../../rollouts/rollouts.js';
+import { newestIn, rolloutsIn } from '../../rollouts/rollouts.js';
 import type { Db } from '../../store/schema.js';
 import { compareVersions } from '../../winget/version.js';
 import { getManagedApp, type ManagedApp } from '../managed-apps.js';
@@ -28,9 +28,9 @@ export async function chooseTarget(
   const target = versionAmong(versions, wanted);
   if (target) await verifyNotRemoved(db, target);
   if (target && highest) return target;
-  if (target && !choice.to) throw nothingToRevert(managed);
+  if (target && !choice.to) throw await nothingToRevert(db, managed);
   const choices = versions.slice(1).map(({ install }) => install.version);
-  if (choices.length === 0) throw nothingToRevert(managed);
+  if (choices.length === 0) throw await nothingToRevert(db, managed);
   throw new Problem(
     'unknown-version',
     `${wanted} is not an earlier published version of ${managed.name}.`,
@@ -57,7 +57,19 @@ export async function versionsAfter(
   return Promise.all(lastRecords.map(([, requestId]) => getApp(db, requestId)));
 }
 
-export function nothingToRevert({ name, packageId }: ManagedApp): Problem {
+export async function nothingToRevert(
+  db: Db,
+  { id, name, packageId }: ManagedApp,
+  named?: Rollout,
+): Promise<Problem> {
+  const rollout = named ?? (await newestIn(db, deploymentOf(id)));
+  const sent = rollout && payloadOf(rollout);
+  if (rollout && sent?.isPatch && !sent.from)
+    return new Problem(
+      'nothing-to-revert',
+      `The first patch of ${name} cannot be reverted, because Ringwarden has no package of the versions that ${sent.to.version} replaced.`,
+      `Patched devices keep it until a later version reaches them. Type "status ${rollout.id}" to see whether it is still going out, and halt it there.`,
+    );
   return new Problem(
     'nothing-to-revert',
     `${name} has no update to revert.`,
@@ -74,7 +86,7 @@ async function versionBefore(
   if (named) {
     const { type, to, from } = payloadOf(named);
     const start = type === 'revert' ? to : from;
-    if (!start) throw nothingToRevert(managed);
+    if (!start) throw await nothingToRevert(db, managed, named);
     // An old card's button must not bring back a version that has been rolled back since.
     return compareVersions(current, start.version) < 0 ? current : start.version;
   }
