@@ -47,7 +47,7 @@ program
   .addOption(
     new Option(
       '--existing',
-      'start a new tenant with remediations that someone else made',
+      'start a new tenant with outdated PCs, and apps and remediations that others made',
     ).conflicts('tour'),
   )
   .option('--tour', 'play the main story in the terminal, then exit')
