@@ -17,6 +17,7 @@ export type Button =
 export interface Fact {
   label: string;
   value: string;
+  isRoutine?: boolean;
 }
 
 export interface Choice {
@@ -24,7 +25,10 @@ export interface Choice {
   value: string;
 }
 
-export type Block =
+/** `routine.ts` marks the blocks and facts that an approval card may fold away. */
+export type Block = Content & { isRoutine?: boolean };
+
+type Content =
   | { kind: 'heading'; text: string }
   | { kind: 'text'; text: string }
   | { kind: 'note'; text: string }

@@ -1,7 +1,7 @@
 import type { Platform } from '../core/base/platforms.js';
 import type { Block, Card } from './card.js';
 import { inUtc } from './local-times.js';
-import { cardToSlackBlocks } from './slack/blocks.js';
+import { blockCount, cardToSlackBlocks } from './slack/blocks.js';
 import { MESSAGE } from './slack/limits.js';
 
 /** In characters of Slack's blocks, which are quick to draw. Teams takes twice this of its own. */
@@ -9,6 +9,17 @@ const ROOM: Record<Platform, number> = { slack: MESSAGE.characters - 200, teams:
 
 export function fitsOn(platform: Platform, card: Card): boolean {
   return JSON.stringify(cardToSlackBlocks(card)).length <= ROOM[platform];
+}
+
+export function hasFewEnoughBlocks(card: Card): boolean {
+  return blockCount(cardToSlackBlocks(card)) <= MESSAGE.blocks;
+}
+
+/** For a card that must never be cut. Slack may refuse a fold, and then gets what it holds in the open. */
+export function fitsFoldedOrNot(card: Card): boolean {
+  const whole = inUtc(card);
+  const opened = cardToSlackBlocks(whole, { isUnfolded: true });
+  return fitsOn('slack', whole) && JSON.stringify(opened).length <= ROOM.slack;
 }
 
 /** What these blocks take of a message on Slack, the tighter platform. */

@@ -57,6 +57,11 @@ export function cardToSlackBlocks(card: Card, drawing: Drawing = {}): SlackBlock
   ];
 }
 
+/** Slack does not say whether a container's blocks count, so they do here. */
+export function blockCount(blocks: SlackBlock[]): number {
+  return blocks.length + blocks.flatMap(({ child_blocks }) => child_blocks ?? []).length;
+}
+
 function mentionLine(mentions: Mention[], userIds: UserIds): SlackBlock {
   const people = mentions.slice(0, MOST_MENTIONS).flatMap(({ entraId, name }) => {
     const id = userIds.get(entraId);

@@ -2,7 +2,7 @@
 import type { Action, Block, Card } from '../card.js';
 import { fitted } from '../fit.js';
 import { inUtc } from '../local-times.js';
-import { cardToSlackBlocks, type Drawing, type SlackBlock } from './blocks.js';
+import { blockCount, cardToSlackBlocks, type Drawing, type SlackBlock } from './blocks.js';
 import { LIMITS, MESSAGE, type Surface, VIEW } from './limits.js';
 import { escaped } from './text.js';
 import { unstyled } from './unstyled.js';
@@ -32,10 +32,8 @@ function within(surface: Surface, card: Card, drawing: Drawing): SlackBlock[] {
   const plain = (candidate: Card): SlackBlock[] => unstyled(styled(candidate));
   function fits(candidate: Card, draw = styled): boolean {
     const blocks = draw(candidate);
-    // Slack does not say whether a container's blocks count, so they do here.
-    const inner = blocks.flatMap(({ child_blocks }) => child_blocks ?? []);
     return (
-      blocks.length + inner.length <= surface.blocks &&
+      blockCount(blocks) <= surface.blocks &&
       JSON.stringify(blocks).length <= surface.characters &&
       candidate.blocks.every(holdsItsValue)
     );

@@ -4,6 +4,7 @@ import type { Proposal } from '../../core/apps/adopt/propose-package.js';
 import type { Difference } from '../../core/apps/updates/differences.js';
 import type { ExistingApp } from '../../core/intune/existing-apps.js';
 import { type Block, type Card, commandButton, facts, note, text, warning } from '../card.js';
+import { routine } from '../routine.js';
 import { count, oneLine, shorten } from '../wording.js';
 import { noticeCard } from './notices.js';
 import { type Paging, pageButtons, pageNote } from './paging.js';
@@ -84,10 +85,12 @@ export function adoptPlanView(
       ...differences.flatMap(differenceBlocks),
       ...(differences.some(({ what }) => what === 'Context')
         ? []
-        : [facts([['Context', `The same: ${describeContext(install)}`]])]),
+        : [routine(facts([['Context', `The same: ${describeContext(install)}`]]))]),
       install.adopted.isListed
-        ? note(
-            `Intune gives no package back. A revert to ${install.version}, or a restore, uses the catalogue's installer, from ${new URL(install.url).host} with the SHA-256 ${install.sha256}.`,
+        ? routine(
+            note(
+              `Intune gives no package back. A revert to ${install.version}, or a restore, uses the catalogue's installer, from ${new URL(install.url).host} with the SHA-256 ${install.sha256}.`,
+            ),
           )
         : warning(
             `The catalogue does not have ${install.version}, and Intune gives no package back. So devices cannot be reverted to it, nor the app restored if it is deleted.`,

@@ -1,10 +1,8 @@
 // One card for many plans. Its Approve button names the plans that it shows, and no others.
 import type { ChangeRequest } from '../../core/changes/approvals/requests.js';
 import { type Action, type Block, type Button, type Card, facts, note, warning } from '../card.js';
-import { fitsOn } from '../layout-choice.js';
-import { inUtc } from '../local-times.js';
-import { cardToSlackBlocks } from '../slack/blocks.js';
-import { MESSAGE } from '../slack/limits.js';
+import { fitsFoldedOrNot, hasFewEnoughBlocks } from '../layout-choice.js';
+import { foldingRoutine, keptInSight, routine } from '../routine.js';
 import { count, keepingEnd, listed, oneLine, shorten, spellNumbers, when } from '../wording.js';
 import { type BatchProgress, listButton, progressBlocks, progressCard } from './batch-progress.js';
 import { type PlanBrief, wholePlan } from './plan-brief.js';
@@ -14,6 +12,10 @@ import { type PlanView, purposeFacts } from './request.js';
 const MOST_PLANS = 100;
 /** Characters of one plan. */
 const SURE_TO_FIT = 2_500;
+/** With any more plans that have nothing unusual, their buttons are folded away. */
+const MOST_APART = 3;
+/** Characters of a plan that reads well as one line of a list. */
+const BRIEF = 120;
 const RISK = '⚠ ';
 
 export interface WaitingPlan {
@@ -76,11 +78,11 @@ function largest(most: number, isSmallEnough: (size: number) => boolean): number
 }
 
 function fits(card: Card): boolean {
-  return cardToSlackBlocks(card).length <= MESSAGE.blocks && fitsOn('slack', inUtc(card));
+  return hasFewEnoughBlocks(card) && fitsFoldedOrNot(card);
 }
 
-function isLong({ lines, risks, whole, shared }: Row): boolean {
-  return JSON.stringify([lines, risks, whole, shared]).length > SURE_TO_FIT;
+function isLong({ lines, routine: folded, risks, whole, shared }: Row): boolean {
+  return JSON.stringify([lines, folded, risks, whole, shared]).length > SURE_TO_FIT;
 }
 
 function rowOf({ request, plan, warnings }: WaitingPlan): Row {
@@ -126,7 +128,7 @@ function partCard(view: BatchView, part: Part): Card {
   const common = commonRisks(rows);
   const own = rows.map((row) => ({ ...row, risks: row.risks.filter((r) => !common.includes(r)) }));
   const unusual = own.filter(({ risks, whole }) => risks.length + whole.length > 0);
-  const routine = own.filter((row) => !unusual.includes(row));
+  const others = own.filter((row) => !unusual.includes(row));
   const exposed = rows.filter(({ exposure }) => exposure).length;
   const inBatch = { batch: String(id) };
   const decide = { words: [numbers], options: { ...inBatch, digest: view.digestOf(requests) } };
@@ -147,12 +149,15 @@ function partCard(view: BatchView, part: Part): Card {
     blocks: [
       ...requests.slice(0, 1).map(purposeFacts),
       ...common.map((risk) => warning(`For each of these: ${risk}`)),
-      ...heading('Unusual', unusual.length),
-      ...unusual.flatMap((row) => [planItem(row, isRoomy), ...row.whole]),
-      ...(unusual.length > 0 ? heading('The others', routine.length) : []),
-      ...(isRoomy ? routine.map((row) => planItem(row, true)) : planList(routine)),
-      ...sharedBlocks(rows),
       ...restBlocks(part),
+      ...foldingRoutine([
+        ...heading('Unusual', unusual.length),
+        ...unusual.flatMap((row) => [planItem(row, isRoomy), ...keptInSight(row.whole)]),
+        ...sharedBlocks(rows),
+        ...heading(unusual.length > 0 ? 'The others' : 'The plans', others.length),
+        ...otherBlocks(others, isRoomy),
+        ...routineList(rows),
+      ]),
       ...(number === 1 ? progressBlocks(view) : []),
       ...(rows.length > 1 ? leaveOutBlocks(inBatch, requests) : []),
       ...footer(id, requests),
@@ -171,13 +176,33 @@ function heading(label: string, total: number): Block[] {
   return total > 0 ? [{ kind: 'heading', text: `${label} (${total})` }] : [];
 }
 
+function otherBlocks(rows: Row[], isRoomy: boolean): Block[] {
+  if (!isRoomy) return planList(rows);
+  if (rows.length <= MOST_APART) return rows.map((row) => planItem(row, true));
+  const buttons = rows.map(
+    ({ request }): Block => routine({ kind: 'button', button: leaveOutButton(request) }),
+  );
+  const isBrief = rows.every(({ lines }) => lines.join('').length <= BRIEF);
+  return [...(isBrief ? planList(rows) : rows.map((row) => planItem(row, false))), ...buttons];
+}
+
+function leaveOutButton({ id }: ChangeRequest): Button {
+  return { label: `Leave out ${id}`, action: { command: 'leave out', words: [String(id)] } };
+}
+
+function routineList(rows: Row[]): Block[] {
+  const lines = rows.flatMap(({ request, routine: own = [] }) =>
+    own.length > 0 ? `#${request.id} ${own.join(' · ')}` : [],
+  );
+  return lines.length > 0 ? [routine({ kind: 'item', title: 'By request', lines })] : [];
+}
+
 function planItem({ request, verb, lines, risks }: Row, hasButton: boolean): Block {
-  const action = { command: 'leave out', words: [String(request.id)] };
   return {
     kind: 'item',
     title: `Request ${request.id}: ${verb} ${keepingEnd(request.title, 80)}`,
     lines: [...risks.map((risk) => RISK + risk), ...lines],
-    button: hasButton ? { label: `Leave out ${request.id}`, action } : undefined,
+    button: hasButton ? leaveOutButton(request) : undefined,
   };
 }
 
@@ -197,8 +222,12 @@ function sharedBlocks(rows: Row[]): Block[] {
   return [...Map.groupBy(sharing, ({ shared }) => JSON.stringify(shared)).values()].flatMap(
     (same) => {
       const numbers = spellNumbers(same.map(({ request }) => request));
-      const whom = same.length === rows.length ? 'each of them' : numbers.replaceAll(',', ', ');
-      return [{ kind: 'heading', text: `For ${whom}` }, ...(same[0]?.shared ?? [])];
+      const whom = same.length === rows.length ? 'every plan' : numbers.replaceAll(',', ', ');
+      const blocks = same[0]?.shared ?? [];
+      return [
+        { kind: 'heading', text: `For ${whom}` },
+        ...(same.length === rows.length ? blocks : keptInSight(blocks)),
+      ];
     },
   );
 }

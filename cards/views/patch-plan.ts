@@ -4,24 +4,27 @@ import { behindCount, behindText } from './behind.js';
 import { dependencyBlocks, dependencySummary } from './dependencies.js';
 import { rolloutExposure } from './exposure.js';
 import { installExtras } from './install-extras.js';
-import { installLines, warningsIn, withoutWarnings } from './plan-brief.js';
+import { installLines, routineLines, warningsIn, withoutWarnings } from './plan-brief.js';
 import { installBlocks } from './publish-plan.js';
 import type { PlanView } from './request.js';
 import { keptOutBlocks, ringPlanBlocks } from './ring-plan.js';
+import { routineOfInstall } from './routine-install.js';
 
 export function patchPlanView(
-  { install, dependencies, rollout }: PatchPlan,
+  { install, options, dependencies, rollout }: PatchPlan,
   known: PatchFacts,
   dates: Date[],
   groupRoom: number,
 ): PlanView {
+  const routineLabels = routineOfInstall(install, options, false);
   const whole = [...installExtras(install), ...dependencyBlocks(dependencies)];
   return {
     brief: {
       lines: [
         ...(known.behind ? [`Behind: ${behindCount(known.behind)}`] : []),
-        ...installLines(install),
+        ...installLines(install, routineLabels),
       ],
+      routine: routineLines(install, routineLabels),
       risks: [...known.cautions, ...install.warnings, ...warningsIn(whole)],
       whole: withoutWarnings(whole),
       shared: [
@@ -49,7 +52,7 @@ export function patchPlanView(
       text(
         'Later versions come as updates. A halt stops this patch, but it cannot be reverted: Ringwarden has no earlier package.',
       ),
-      ...installBlocks(install),
+      ...installBlocks(install, routineLabels),
       ...dependencyBlocks(dependencies),
     ],
   };

@@ -5,6 +5,8 @@ import type { Block } from '../card.js';
 export interface PlanBrief {
   /** What changes. */
   lines: string[];
+  /** What the card folds away. */
+  routine?: string[];
   /** What makes it unusual, and puts it ahead of the others. */
   risks: string[];
   /** What must be seen whole, such as a script. */
@@ -31,15 +33,30 @@ export function sourceOf({ installerType, url, origin }: InstallPlan): string {
 }
 
 /** For an installer whose commands nobody has approved before. They are never shortened. */
-export function installLines(install: InstallPlan): string[] {
-  const { id, scope, installerCommand, uninstaller, uninstallCommand, customDetection } = install;
+export function installLines(install: InstallPlan, routineLabels: string[] = []): string[] {
+  const { id, scope, installerCommand, customDetection } = install;
   return [
     `${id} · ${sourceOf(install)} · runs as ${scope === 'user' ? 'the signed-in user' : 'SYSTEM'}`,
     `Install: ${installerCommand}`,
-    `Uninstall: ${uninstaller ?? uninstallCommand}`,
     ...(customDetection ? [`Detection: ${install.detection}`] : []),
     ...(install.removesPrevious ? ['Earlier versions are uninstalled first'] : []),
     ...(install.ifRunning === 'close' ? ['An open app is ended without notice'] : []),
-    `SHA-256: ${install.sha256}`,
+    ...foldableLines(install).flatMap(([label, line]) =>
+      routineLabels.includes(label) ? [] : line,
+    ),
+  ];
+}
+
+/** What `installLines` leaves out for these labels. */
+export function routineLines(install: InstallPlan, routineLabels: string[]): string[] {
+  return foldableLines(install).flatMap(([label, line]) =>
+    routineLabels.includes(label) ? line : [],
+  );
+}
+
+function foldableLines(install: InstallPlan): [label: string, line: string][] {
+  return [
+    ['Uninstall command', `Uninstall: ${install.uninstaller ?? install.uninstallCommand}`],
+    ['SHA-256', `SHA-256: ${install.sha256}`],
   ];
 }

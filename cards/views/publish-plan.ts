@@ -1,6 +1,7 @@
 import type { InstallPlan } from '../../core/apps/install-plan.js';
 import type { PublishFacts, PublishPlan } from '../../core/apps/publishing/publish-plan.js';
 import { type Block, facts, warning } from '../card.js';
+import { routineByLabel } from '../routine.js';
 import { listed, oneLine } from '../wording.js';
 import { dependencyBlocks, dependencySummary } from './dependencies.js';
 import { directExposure, rolloutExposure } from './exposure.js';
@@ -8,6 +9,7 @@ import { installExtras } from './install-extras.js';
 import { describeOrigin } from './origin.js';
 import type { PlanView } from './request.js';
 import { groupWithSize, ringPlanBlocks } from './ring-plan.js';
+import { routineOfInstall } from './routine-install.js';
 
 const FEWEST_OF_A_NAME = 30;
 
@@ -44,8 +46,12 @@ export function describeRelease(release: string): string {
   return `Windows ${product} ${name === '2H20' ? '20H2' : name}`;
 }
 
-/** Commands and hashes are never shortened: the approver must see all that will run. */
-export function installBlocks(install: InstallPlan): Block[] {
+export function installBlocks(install: InstallPlan, routineLabels: string[]): Block[] {
+  return [...routineByLabel(commandBlocks(install), routineLabels), ...installExtras(install)];
+}
+
+/** Commands and hashes are never shortened: the approver must be able to read all that will run. */
+function commandBlocks(install: InstallPlan): Block[] {
   const starters = [
     ...(install.installCommand === install.installerCommand ? [] : [install.installCommand]),
     ...(install.uninstaller ? [install.uninstallCommand] : []),
@@ -81,7 +87,6 @@ export function installBlocks(install: InstallPlan): Block[] {
     ...(starters.length > 0
       ? [{ kind: 'code' as const, label: 'Run through', text: starters.join('\n') }]
       : []),
-    ...installExtras(install),
   ];
 }
 
@@ -139,7 +144,7 @@ export function publishPlanView(
         : []),
       ...[...planFacts.cautions, ...plan.install.warnings].map(warning),
       ...(plan.rollout ? ringPlanBlocks(plan.rollout, dates, planFacts, groupRoom) : []),
-      ...installBlocks(plan.install),
+      ...installBlocks(plan.install, routineOfInstall(plan.install, plan.options, false)),
       ...dependencyBlocks(plan.dependencies),
     ],
   };

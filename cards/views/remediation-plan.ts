@@ -7,6 +7,7 @@ import type {
 import type { ScriptText } from '../../core/remediations/plan-scripts.js';
 import type { Recipe } from '../../core/remediations/recipes/index.js';
 import { type Block, facts, note, warning } from '../card.js';
+import { routine } from '../routine.js';
 import { count, oneLine, shorten } from '../wording.js';
 import { rolloutExposure } from './exposure.js';
 import { findingBlocks } from './lint.js';
@@ -38,6 +39,8 @@ export interface RemediationRequest {
   plan: RemediationPlan;
   known: RemediationFacts;
   dates: Date[];
+  /** The evaluation that its schedule needs, whatever the template says. */
+  leastHours: number;
   scripts: ScriptText[];
   /** The recipe that it was made from. */
   recipe: Recipe | undefined;
@@ -54,11 +57,16 @@ export function remediationPlanView(request: RemediationRequest, groupRoom: numb
     ...(request.reportStep ? reportStepBlocks(request.reportStep, plan.name) : []),
     facts([
       ['Purpose', oneLine(plan.purpose, 500)],
-      ['Owner', oneLine(plan.owner, 120)],
-      ...settingsOf(plan),
       ['Can be undone', type === 'undo' ? undefined : undoability(plan)],
     ]),
-    ...parameterBlocks(plan, request.recipe),
+  ];
+  // Nobody typed a recipe's scripts: what an admin chose for them is under "Parameters".
+  const isStock = plan.source === 'recipe' && !difference;
+  const settings = [
+    ...parameterBlocks(plan, request.recipe).map((block) =>
+      routine(block, block.kind === 'note' && changedValues(request).length === 0),
+    ),
+    facts([...settingsOf(plan), ['Owner', oneLine(plan.owner, 120)]]),
   ];
   const cautions = [...plan.warnings, ...known.cautions];
   const reach = [
@@ -72,7 +80,10 @@ export function remediationPlanView(request: RemediationRequest, groupRoom: numb
   ];
   const withFindings = (most: number): Block[] => [
     ...reach,
-    ...findingBlocks(known.findings, most, WHERE_ALL),
+    ...findingBlocks(known.findings, most, WHERE_ALL).map((block) =>
+      routine(block, isStock && known.findings.length === 0),
+    ),
+    ...settings,
   ];
   const detail =
     [4, 1].map(withFindings).find((one) => fitOneCard([...summary, ...one])) ?? withFindings(0);
@@ -80,7 +91,7 @@ export function remediationPlanView(request: RemediationRequest, groupRoom: numb
     requestId,
     isDiff: difference !== undefined,
     title: difference ? `Difference from version ${difference.from.number}` : 'Scripts',
-  });
+  }).map((block) => routine(block, isStock && block.kind === 'code'));
   if (plan.original && type === 'deploy')
     return { verbs: ADOPTING, summary, detail: [...detail, ...scripts] };
   const exposure = rolloutExposure(
@@ -118,7 +129,7 @@ function targetBlocks(request: RemediationRequest, groupRoom: number): Block[] {
   }
   if (plan.onDemand) return onDemand;
   if (type === 'restore') return [restoredRings(request, groupRoom)];
-  return ringPlanBlocks(plan.rollout, dates, known, groupRoom);
+  return ringPlanBlocks(plan.rollout, dates, known, groupRoom, request.leastHours);
 }
 
 export function settingsOf(plan: RemediationPlan): [label: string, value: string][] {
@@ -183,21 +194,21 @@ function restoredRings({ plan, known }: RemediationRequest, groupRoom: number): 
   return { kind: 'item', title: 'Goes back at once to every ring that it had', lines };
 }
 
-function succession({
-  type,
-  plan,
-  known,
-  difference,
-}: RemediationRequest): [string, string | undefined][] {
+/** As the earlier version had them. */
+function changedValues({ plan, difference }: RemediationRequest): string[] {
+  return Object.entries(difference?.from.values ?? {})
+    .filter(([name, value]) => plan.values[name] !== value)
+    .map(([name, value]) => `${name}=${value}`);
+}
+
+function succession(request: RemediationRequest): [string, string | undefined][] {
+  const { type, plan, known, difference } = request;
   const { replaces } = plan;
   const isChange = type === 'deploy' && replaces !== undefined;
   const now = new Map(settingsOf(plan));
   const changed = (difference ? settingsOf(difference.from) : [])
     .filter(([label, value]) => now.get(label) !== value)
     .map(([, value]) => value);
-  const changedValues = Object.entries(difference?.from.values ?? {})
-    .filter(([name, value]) => plan.values[name] !== value)
-    .map(([name, value]) => `${name}=${value}`);
   const listed = plan.original?.assignments.map(({ who }) => who) ?? [];
   const planned = plan.excluded.map(({ name }) => name).filter((name) => !listed.includes(name));
   const excluded = new Set([...planned, ...known.standing]);
@@ -210,7 +221,7 @@ function succession({
     ['No longer excluded', groupNames(plan.readmitted, 300)],
     [
       `Version ${difference?.from.number} had`,
-      oneLine([...changed, ...changedValues].join(' · '), 400),
+      oneLine([...changed, ...changedValues(request)].join(' · '), 400),
     ],
     ['Replaces', isChange ? `Version ${replaces}, which ${handover}` : undefined],
     [

@@ -15,6 +15,8 @@ import {
   text,
   warning,
 } from '../card.js';
+import { hasFewEnoughBlocks } from '../layout-choice.js';
+import { foldingRoutine, warningsFirst } from '../routine.js';
 import { keepingEnd, listed, shorten, when } from '../wording.js';
 import { cancelButton, cancelNote, cleanUpBlocks, delayBlocks } from './job-trouble.js';
 import type { PlanBrief } from './plan-brief.js';
@@ -26,9 +28,9 @@ export interface PlanView {
   verbs: { ask: string; doing: string; done: string };
   /** Ends the question's first line, if it reaches many devices with no rings or no gate. */
   exposure?: string | undefined;
-  /** Always in sight. */
+  /** What changes, and for whom. It leads the card, so it is short. */
   summary: Block[];
-  /** In sight until the decision, and folded away after it. */
+  /** In sight until the decision, apart from what is marked as routine, and folded away after it. */
   detail: Block[];
   /** For a card of many plans. Without it, that card shows the plan whole. */
   brief?: PlanBrief;
@@ -64,7 +66,11 @@ const NEVER_AUTOMATIC = ['assign', 'unassign', 'details'];
 const JOBS = commandButton('All jobs', 'jobs');
 
 export function requestCard(view: RequestView): Card {
-  if (view.request.state === 'pending') return approvalCard(view);
+  if (view.request.state === 'pending') {
+    const folded = approvalCard(view, foldingRoutine);
+    // A fold takes blocks of its own, which must not cost a card its Approve button.
+    return hasFewEnoughBlocks(folded) ? folded : approvalCard(view, (blocks) => blocks);
+  }
   const { job, request } = view;
   if (!job && request.state !== 'approved') return askingWhy(closedCard(view), request);
   const card = job ? jobCard(view, job) : appliedCard(view);
@@ -163,7 +169,10 @@ function appliedCard({ request, plan, resultButtons }: RequestView): Card {
   };
 }
 
-function approvalCard({ request, plan, allowsSelfApproval }: RequestView): Card {
+function approvalCard(
+  { request, plan, allowsSelfApproval }: RequestView,
+  layOut: (blocks: Block[]) => Block[],
+): Card {
   const { id, digest, approvals, approvalsNeeded } = request;
   const decide = { words: [String(id)], options: { digest } };
   const soFar = approvals.length > 0 ? ` (${approverNames(request)})` : '';
@@ -171,9 +180,10 @@ function approvalCard({ request, plan, allowsSelfApproval }: RequestView): Card 
     title: question(request, plan),
     tone: plan.exposure ? 'warning' : 'accent',
     blocks: [
-      ...plan.summary,
-      ...shaperBlocks(request, allowsSelfApproval),
-      ...plan.detail,
+      ...layOut([
+        ...plan.summary,
+        ...warningsFirst([...shaperBlocks(request, allowsSelfApproval), ...plan.detail]),
+      ]),
       facts([
         [
           'Approvals',

@@ -1,6 +1,7 @@
 import type { RevertInstall } from '../../core/apps/install/plan-revert.js';
 import type { RevertFacts, RevertPlan } from '../../core/apps/undo/revert-plan.js';
 import { type Block, facts, text, warning } from '../card.js';
+import { routineByLabel } from '../routine.js';
 import { andMore, listed, shorten } from '../wording.js';
 import { rolloutExposure } from './exposure.js';
 import { toolkitSteps } from './install-extras.js';
@@ -49,20 +50,37 @@ export function revertPlanView(
       ]),
       ...ringPlanBlocks(rollout, allRings ? 'together' : dates, known, groupRoom),
       ...keptOutBlocks(known.keptOut, groupRoom),
-      facts([
-        ['Applies to', revert.requirement],
-        ['Runs as', describeContext(good)],
-        ['Detection', revert.detection],
-        ['If it is open', byVersion(covered, (one) => describeIfRunning(one.ifRunning))],
-        ['Uninstall arguments', byVersion(covered, (one) => one.uninstallArgs)],
-      ]),
-      { kind: 'code', label: `SHA-256 of ${good.version}`, text: good.sha256 },
-      { kind: 'code', label: 'Install command', text: revert.installCommand },
-      { kind: 'code', label: 'After the uninstall, it runs', text: good.installerCommand },
+      ...routineByLabel(
+        [
+          facts([
+            ['Applies to', revert.requirement],
+            ['Runs as', describeContext(good)],
+            ['Detection', revert.detection],
+            ['If it is open', byVersion(covered, (one) => describeIfRunning(one.ifRunning))],
+            ['Uninstall arguments', byVersion(covered, (one) => one.uninstallArgs)],
+          ]),
+          { kind: 'code', label: `SHA-256 of ${good.version}`, text: good.sha256 },
+          { kind: 'code', label: 'Install command', text: revert.installCommand },
+          { kind: 'code', label: 'After the uninstall, it runs', text: good.installerCommand },
+        ],
+        routineOfRevert(plan),
+      ),
       ...extraFileBlocks(good),
       ...toolkitSteps(good),
     ],
   };
+}
+
+/** The "Install command" only starts our script. What that runs stays in sight. */
+function routineOfRevert({ bad, good, revert }: RevertPlan): string[] {
+  // The plan does not say how the earlier versions are detected.
+  const hasOwnRule = good.customDetection || bad.customDetection || revert.earlier?.length;
+  return [
+    'Install command',
+    ...(good.scope === 'machine' ? ['Runs as'] : []),
+    ...(hasOwnRule ? [] : ['Detection']),
+    ...(good.origin || good.adopted ? [] : [`SHA-256 of ${good.version}`]),
+  ];
 }
 
 type Line = string | false | undefined;

@@ -2,11 +2,13 @@ import type { Group } from '../../core/intune/directory.js';
 import type { PlanFacts } from '../../core/rollouts/plan.js';
 import type { Ring, RolloutSettings } from '../../core/rollouts/settings.js';
 import { type Block, note, warning } from '../card.js';
+import { routine } from '../routine.js';
 import { count, listed, shortenInMiddle, when } from '../wording.js';
 import {
   exposureSentence,
   gateSentence,
   groupNames,
+  isUsualGate,
   pauseSentence,
   ringSettingsLine,
 } from './rings.js';
@@ -47,6 +49,7 @@ export function ringPlanBlocks(
   dates: Date[] | 'together',
   facts: PlanFacts,
   groupRoom: number,
+  leastHours?: number,
 ): Block[] {
   const room = Math.floor(groupRoom / settings.rings.length);
   const gate =
@@ -67,6 +70,7 @@ export function ringPlanBlocks(
     ];
     return `${index + 1}. ${parts.filter(Boolean).join(' · ')}`;
   });
+  const restarts = RESTARTS[settings.restartBehaviour];
   const deleted = settings.rings.flatMap(({ deletedGroups = [] }) => deletedGroups);
   const names = groupNames(
     [...new Set(deleted)].map((name) => ({ name })),
@@ -75,7 +79,7 @@ export function ringPlanBlocks(
   return [
     ...(names ? [warning(`Skipped, because the group has been deleted: ${names}.`)] : []),
     { kind: 'item', title: `Rings (${settings.name})`, lines },
-    note(gate + RESTARTS[settings.restartBehaviour]),
+    routine(note(gate + restarts), !restarts && isUsualGate(settings.gate, leastHours)),
   ];
 }
 

@@ -11,6 +11,17 @@ import { andMore, count, shorten, shortenInMiddle } from '../wording.js';
 /** The type holds it to the gate's own default. */
 export const USUAL_MIN_INSTALLS: typeof MIN_INSTALLS = 3;
 
+/** The defaults. One that falls behind the real default only keeps a gate in sight. */
+const USUAL_GATE: Omit<Gate, 'stallHours'> = {
+  minSuccess: 95,
+  maxFailure: 10,
+  minCoverage: 60,
+  evaluationHours: 24,
+  minFailures: 3,
+  minInstalls: USUAL_MIN_INSTALLS,
+  withdrawOnPause: true,
+};
+
 const NOTIFICATIONS = {
   showAll: undefined,
   showReboot: 'restart notifications only',
@@ -42,6 +53,19 @@ export function ringSettingsLine(ring: Ring, room = 120): string {
   ]
     .filter(Boolean)
     .join(' · ');
+}
+
+/** `leastHours` is the evaluation that a schedule needs, where that is longer than usual. */
+export function isUsualGate(gate: Gate, leastHours = 0): boolean {
+  const usual = {
+    ...USUAL_GATE,
+    evaluationHours: Math.max(USUAL_GATE.evaluationHours, leastHours),
+  };
+  const given: Record<string, unknown> = {
+    ...gate,
+    minInstalls: gate.minInstalls ?? USUAL_MIN_INSTALLS,
+  };
+  return Object.entries(usual).every(([key, value]) => given[key] === value);
 }
 
 export function gateSentence(gate: Gate): string {

@@ -6,6 +6,7 @@ import { listed } from '../wording.js';
 import { enrollmentPageBlocks } from './enrollment-pages.js';
 import { installBlocks } from './publish-plan.js';
 import type { PlanView } from './request.js';
+import { routineOfInstall } from './routine-install.js';
 
 export function rollbackPlanView(
   { install, from, isFromArchive }: RollbackPlan,
@@ -45,7 +46,10 @@ export function rollbackPlanView(
         : []),
       ...(install.adopted && !isFromArchive
         ? [note('It was adopted, and runs its own commands and rules, as it did before.')]
-        : installBlocks(install)),
+        : installBlocks(
+            install,
+            install.adopted ? [] : routineOfInstall(install, undefined, true),
+          )),
     ],
   };
 }

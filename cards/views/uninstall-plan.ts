@@ -2,6 +2,7 @@
 import type { UninstallFacts, UninstallPlan } from '../../core/apps/uninstalling/uninstall-plan.js';
 import type { Rollout } from '../../core/rollouts/rollout.js';
 import { type Block, facts, note, warning } from '../card.js';
+import { routine } from '../routine.js';
 import { count } from '../wording.js';
 import { differenceBlock, filterFact, namesWithin } from './assign-plan.js';
 import { MANY, rolloutExposure } from './exposure.js';
@@ -52,8 +53,10 @@ export function uninstallPlanView(
           text,
         }),
       ),
-      note(
-        `${plan.filter || plan.rollout.rings.at(-1)?.everyone ? 'The Update app acts only where an older copy is left' : 'Update and Revert apps exclude the group'}. A halt restores the assignments as they are now, so Required installs it again.`,
+      routine(
+        note(
+          `${plan.filter || plan.rollout.rings.at(-1)?.everyone ? 'The Update app acts only where an older copy is left' : 'Update and Revert apps exclude the group'}. A halt restores the assignments as they are now, so Required installs it again.`,
+        ),
       ),
     ],
   };

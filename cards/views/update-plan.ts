@@ -18,6 +18,7 @@ import { installBlocks } from './publish-plan.js';
 import type { PlanView } from './request.js';
 import { keptOutBlocks, ringPlanBlocks } from './ring-plan.js';
 import { groupNames } from './rings.js';
+import { routineOfInstall } from './routine-install.js';
 
 const MOST_EDITS_SHOWN = 3;
 
@@ -39,6 +40,7 @@ export function updatePlanView(
     ),
   );
   const { keptOut = [], details = [] } = known;
+  const isChanged = runsDifferently(known) || dropsEdits.length > 0;
   return {
     verbs: { ask: 'update to', doing: 'Preparing the update to', done: 'Published' },
     exposure: rolloutExposure(rollout, known),
@@ -77,7 +79,7 @@ export function updatePlanView(
         ? [text(`These were edited in the portal, and carry over: ${details.join(', ')}.`)]
         : []),
       ...enrollmentPageBlocks(known.enrollment, from.version, install.version),
-      ...installBlocks(install),
+      ...installBlocks(install, isChanged ? [] : routineOfInstall(install, plan.options, true)),
       ...dependencyBlocks(dependencies),
     ],
   };
@@ -95,7 +97,7 @@ function updateBrief(
   const pages =
     isUnread || isPatch ? [] : enrollmentPageBlocks(enrollment, from.version, install.version);
   const versions = `${from.version} → ${install.version}`;
-  const isChanged = known.differences.some(({ isRisky }) => isRisky);
+  const isChanged = runsDifferently(known);
   const whole = [
     ...droppedBlocks(dropsEdits, install),
     ...(isChanged ? installExtras(install) : []),
@@ -127,6 +129,10 @@ function updateBrief(
         : []),
     ],
   };
+}
+
+function runsDifferently({ differences }: UpdateFacts): boolean {
+  return differences.some(({ isRisky }) => isRisky);
 }
 
 function droppedBlocks(edits: PortalEdit[], { id, version }: UpdatePlan['install']): Block[] {

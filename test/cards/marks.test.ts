@@ -171,7 +171,7 @@ test('the largest approval card is whole with text that is nothing but marks', a
     'admin',
     `publish Acme.Marks0 --rings ten ${available.join(' ')} --reason "${'*_'.repeat(200)}"`,
   );
-  expect(card.buttons, card.text).toEqual(['Approve', 'Reject']);
+  expect(card.buttons, card.text).toEqual(['Routine details', 'Approve', 'Reject']);
   expect(card.text).toContain(Silent);
   expect(card.payload.summary).toMatch(/^Approval needed: publish [^*_]+$/);
 });

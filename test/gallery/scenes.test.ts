@@ -23,6 +23,11 @@ test('every example works, every card offers a next step, and variants are told 
     .filter((title) => !/is waiting in your own chat/.test(title));
   expect([...new Set(titles)]).toEqual([]);
 
+  const asking = ours.filter(({ text }) => text.startsWith('Approval needed'));
+  const warningsIn = (text) => text.match(/^(Warning: |⚠).*/gm) ?? [];
+  expect(asking.flatMap(({ text }) => warningsIn(text)).length).toBeGreaterThan(20);
+  for (const { text, inSight } of asking) expect(warningsIn(inSight)).toEqual(warningsIn(text));
+
   const naming = ours.filter(({ text }) => /Acme Twin.* \(x86, per user\)/.test(text));
   for (const card of [/^Approval needed/, /^Published/, /apps$/, /jobs$/, /^Updates/, /^Activity/])
     expect(naming.map(titleOf)).toContainEqual(expect.stringMatching(card));

@@ -25,7 +25,10 @@ test.each(PLATFORMS)('on %s, a bare call shows what needs that person now', asyn
     /approval \(4\)\nRequest 6:.*Paused \(1\).*held.*Failed \(1\)\nJob 4.*In flight \(1\).*moving.*1\.0 → 2\.0/s,
   );
   expect((await story.click('lead', home, 'Show all 4')).text).toContain('4 requests waiting');
-  expect((await story.click('lead', home, 'Review')).buttons).toEqual(['Approve', 'Reject']);
+  expect((await story.click('lead', home, 'Review')).buttons.slice(-2)).toEqual([
+    'Approve',
+    'Reject',
+  ]);
 
   await story.say('viewer', 'activity dismiss 4');
   expect((await story.say('viewer', '')).text).toContain(

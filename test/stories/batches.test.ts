@@ -10,7 +10,7 @@ describe.each(PLATFORMS)('many updates on %s', (via) => {
     story.release(story.ids[4], '2.0', { type: 'nullsoft' });
     const card = await story.say('admin', 'update --all --ticket CHG-7');
     expect(card.text).toMatch(
-      /Approval needed: 5 updates[\s\S]*CHG-7[\s\S]*Unusual \(1\)[\s\S]*App05 2\.0[\s\S]*A new major version[\s\S]*Installer type: \w+ → nullsoft[\s\S]*Install: .*\.exe[\s\S]*App01 1\.1[\s\S]*Rings \(quick\)[\s\S]*approve 6-10/,
+      /Approval needed: 5 updates[\s\S]*CHG-7[\s\S]*Unusual \(1\)[\s\S]*App05 2\.0[\s\S]*A new major version[\s\S]*Installer type: \w+ → nullsoft[\s\S]*Install: .*\.exe[\s\S]*Rings \(quick\)[\s\S]*App01 1\.1[\s\S]*approve 6-10/,
     );
     expect((await story.say('approver', 'pending')).text).toContain('Batch 1: 5 plans');
     expect((await story.say('approver', 'home')).text).toContain('Batch 1: 5 plans');

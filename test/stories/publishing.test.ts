@@ -16,7 +16,7 @@ describe.each(PLATFORMS)('publishing from %s', (via) => {
       'admin',
       'publish Acme.Pad --args "LEVEL=2" --required "IT Pilot" --available "All Staff"',
     );
-    expect(card.buttons).toEqual(['Approve', 'Reject']);
+    expect(card.buttons.slice(-2)).toEqual(['Approve', 'Reject']);
     expect(story.apps()).toEqual([]);
 
     expect(await story.click('approver', card, 'Approve')).toBeUndefined();

@@ -9,6 +9,7 @@ import { remediationFactsSchema, remediationPlanSchema } from '../../../core/rem
 import { scriptDifferences, scriptsOf } from '../../../core/remediations/plan-scripts.js';
 import { RECIPES } from '../../../core/remediations/recipes/index.js';
 import { settingsAt } from '../../../core/remediations/rings/timing.js';
+import { POLICY_HOURS, periodHours } from '../../../core/remediations/schedule.js';
 import { openingDates } from '../../../core/rollouts/schedule.js';
 
 const TYPES: Record<string, RemediationRequest['type']> = {
@@ -37,6 +38,7 @@ export async function remediationRequest(
     plan,
     known,
     dates: openingDates(settingsAt(plan, asked, calendar.timeZone), asked, [], asked, calendar),
+    leastHours: POLICY_HOURS + periodHours(plan.schedule),
     scripts: scriptsOf(plan),
     recipe: RECIPES.find(({ name }) => name === plan.recipe),
     difference: from && { from, scripts: scriptDifferences(from, plan) },

@@ -1,6 +1,5 @@
 import { type Button, type Card, commandButton, warning } from '../../../cards/card.js';
-import { fitsOn } from '../../../cards/layout-choice.js';
-import { inUtc } from '../../../cards/local-times.js';
+import { fitsFoldedOrNot } from '../../../cards/layout-choice.js';
 import { adoptPlanView } from '../../../cards/views/adopt.js';
 import { autoDeployPlanView } from '../../../cards/views/auto-deploy-plan.js';
 import { driftPlanView } from '../../../cards/views/drift.js';
@@ -83,7 +82,7 @@ export async function drawRequest(core: CardSource, id: number): Promise<Card> {
 async function fittingRequestCard(core: CardSource, request: ChangeRequest): Promise<Card> {
   let card = requestCard(await requestView(core, request));
   for (const room of GROUP_ROOMS.slice(1)) {
-    if (fitsOn('slack', inUtc(card))) break;
+    if (fitsFoldedOrNot(card)) break;
     card = requestCard(await requestView(core, request, room));
   }
   return card;

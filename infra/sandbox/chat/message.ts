@@ -24,6 +24,8 @@ export interface SharedFile {
 export interface Content {
   /** All that a reader can see, folded sections included, apart from button labels. */
   text: string;
+  /** Of a card's `text`, what shows before anything is unfolded. */
+  inSight?: string | undefined;
   buttons: string[];
   /** Who is notified: person keys, and `@channel`, `@here` or `@everyone` for a broadcast. */
   mentions: string[];

@@ -59,6 +59,7 @@ export function readMessage(payload: unknown): MessageReading {
   const lines = blocks.length > 0 ? unfolded(blocks).flatMap(linesOf) : [topLevel];
   const content: Content = {
     text: lines.map(spansToText).join('\n'),
+    inSight: blocks.length > 0 ? inSightOf(blocks) : undefined,
     buttons: buttons.map(({ element }) => decodeEntities(element.text.text)),
     mentions: mentionsIn([...topLevel, ...lines.flat()]),
     payload: { text, blocks, mrkdwn },
@@ -95,6 +96,16 @@ export function readHome(payload: unknown): MessageReading {
     isHome: true,
   };
   return { content, buttons, fields };
+}
+
+function inSightOf(blocks: Block[]): string {
+  return blocks
+    .flatMap((block) =>
+      block.type === 'container' && block.default_collapsed ? block : unfolded([block]),
+    )
+    .flatMap(linesOf)
+    .map(spansToText)
+    .join('\n');
 }
 
 function verifyViewSize(view: object): void {

@@ -86,6 +86,7 @@ const leaf = z.discriminatedUnion('type', [
 
 interface Box {
   id?: string | undefined;
+  isVisible?: boolean | undefined;
   items?: CardElement[] | undefined;
 }
 
@@ -95,7 +96,7 @@ export type CardInput = z.infer<typeof input>;
 export type CardElement =
   | z.infer<typeof leaf>
   | (Box & { type: 'Container' })
-  | { type: 'ColumnSet'; id?: string | undefined; columns?: Box[] | undefined };
+  | (Omit<Box, 'items'> & { type: 'ColumnSet'; columns?: Box[] | undefined });
 
 const elements: z.ZodType<CardElement[]> = z.lazy(() => z.array(element));
 const column = z.object({

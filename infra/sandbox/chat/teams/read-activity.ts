@@ -50,6 +50,7 @@ export function readActivity(payload: unknown): ActivityReading {
     hasText: text !== '',
     content: {
       text: [shown, card?.text].filter(Boolean).join('\n'),
+      inSight: card && [shown, card.inSight].filter(Boolean).join('\n'),
       buttons: card?.actions.map((action) => action.title) ?? [],
       mentions: [...new Set([...mentions, ...(card?.mentions ?? [])])],
       payload,

@@ -17,6 +17,7 @@ export const BAD_SYNTAX = 'BadSyntax';
 
 export interface CardReading {
   text: string;
+  inSight: string;
   actions: CardAction[];
   inputs: CardInput[];
   mentions: string[];
@@ -24,6 +25,8 @@ export interface CardReading {
 
 interface Found {
   lines: string[];
+  /** The indexes of the lines that are invisible at first. */
+  hidden: Set<number>;
   markdown: string[];
   ids: string[];
   actions: CardAction[];
@@ -34,13 +37,21 @@ interface Found {
 export function readCard(content: unknown): CardReading {
   verifyExpanded(content);
   const card = parseOrReject(cardSchema, content, BAD_SYNTAX);
-  const found: Found = { lines: [], markdown: [], ids: [], actions: [], inputs: [] };
+  const found: Found = {
+    lines: [],
+    hidden: new Set(),
+    markdown: [],
+    ids: [],
+    actions: [],
+    inputs: [],
+  };
   for (const element of card.body) visit(element, found);
   found.actions.push(...(card.actions ?? []));
   verifyUnique(found.ids, 'The id', BAD_SYNTAX);
   verifyToggleTargets(found);
   return {
     text: found.lines.filter(Boolean).join('\n'),
+    inSight: found.lines.filter((line, index) => line && !found.hidden.has(index)).join('\n'),
     actions: found.actions,
     inputs: found.inputs,
     mentions: resolveMentions(found.markdown.join('\n'), card.msteams?.entities ?? []),
@@ -71,6 +82,7 @@ function visit(element: CardElement, found: Found): void {
     return spansToText(teamsSpans(withDatesInUtc(markdown, BAD_SYNTAX)));
   }
 
+  const firstLine = found.lines.length;
   if (element.id) found.ids.push(element.id);
   switch (element.type) {
     case 'TextBlock':
@@ -100,6 +112,8 @@ function visit(element: CardElement, found: Found): void {
       found.inputs.push(element);
       found.lines.push(element.label ?? '', ...inputLines(element));
   }
+  if (element.isVisible === false)
+    for (let line = firstLine; line < found.lines.length; line++) found.hidden.add(line);
 }
 
 /** Read as by the harshest client. In code, a no-break space is how a space survives. */
