@@ -54,7 +54,9 @@ describe.each(PLATFORMS)('on %s', (via) => {
     );
 
     const next = await sendNext(story, 'restart-print-spooler');
-    expect(next.text).toMatch(/Daily at 09:30[\s\S]*filter "Laptops"[\s\S]*several schedules/);
+    expect(next.text).toMatch(
+      /filter "Laptops"[\s\S]*several schedules[\s\S]*Schedule:?\sDaily at 09:30/,
+    );
     expect(story.assigned()).toMatchObject({
       [SPOOLER]: ['IT Pilot', 'Production', 'not First'],
       'restart-print-spooler v2': ['First'],
