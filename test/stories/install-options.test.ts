@@ -26,7 +26,7 @@ test.each(PLATFORMS)('options are shown, used and remembered, on %s', async (via
   const story = await startPad('--if-running close --uninstall-args "/S /keep"', { via });
   const asked = await story.say('admin', 'update Acme.Pad --version 2.0');
   expect(asked.text).toMatch(
-    /unsaved work is lost[\s\S]*own copies stay[\s\S]*uninstall command> \/S \/keep/,
+    /unsaved work is lost[\s\S]*uninstall command> \/S \/keep[\s\S]*own copies stay/,
   );
   expect(asked.text).toContain('None but the version');
   await story.click('approver', asked, 'Approve');
@@ -89,7 +89,7 @@ test('an update changes any option, for later versions too, and "none" takes one
 
   await story.say('oncall', 'halt Acme.Pad');
   expect((await story.say('admin', 'update Acme.Pad')).text).toMatch(
-    /pad\.exe[\s\S]*\/S \/B[\s\S]*Closes pad/,
+    /Closes pad[\s\S]*pad\.exe[\s\S]*\/S \/B/,
   );
   await story.approved('update Acme.Pad --args none --detect none --close none --method raw');
   expect(await story.setting('Update 3.0', 'Switches')).toBe("'/S'");

@@ -97,7 +97,7 @@ test("a public package never takes the place of one in the team's folder", async
   const found = await say('search contoso');
   expect(found).toContain("Contoso.Tool · 1.0 · Contoso · the team's own");
   expect(found).not.toContain('9.0');
-  expect(await say('publish Acme.Studio')).toMatch(/The catalogue.*The team's own manifests/s);
+  expect(await say('publish Acme.Studio')).toMatch(/The team's own manifests.*The catalogue/s);
   await story.approved('publish Acme.Pad --version 1.0');
 
   renameSync(teamFolder, `${teamFolder}-away`);
