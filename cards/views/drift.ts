@@ -78,6 +78,7 @@ export function driftPlanView({ resolution, items }: DriftPlan): PlanView {
       ),
     ],
     detail: driftBlocks(items),
+    keepsOrder: true,
   };
 }
 

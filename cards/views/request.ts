@@ -32,6 +32,8 @@ export interface PlanView {
   summary: Block[];
   /** In sight until the decision, apart from what is marked as routine, and folded away after it. */
   detail: Block[];
+  /** Each warning in `detail` heads the blocks that follow it, so none may move to the top. */
+  keepsOrder?: boolean;
   /** For a card of many plans. Without it, that card shows the plan whole. */
   brief?: PlanBrief;
 }
@@ -175,15 +177,13 @@ function approvalCard(
 ): Card {
   const { id, digest, approvals, approvalsNeeded } = request;
   const decide = { words: [String(id)], options: { digest } };
+  const rest = [...shaperBlocks(request, allowsSelfApproval), ...plan.detail];
   const soFar = approvals.length > 0 ? ` (${approverNames(request)})` : '';
   return {
     title: question(request, plan),
     tone: plan.exposure ? 'warning' : 'accent',
     blocks: [
-      ...layOut([
-        ...plan.summary,
-        ...warningsFirst([...shaperBlocks(request, allowsSelfApproval), ...plan.detail]),
-      ]),
+      ...layOut([...plan.summary, ...(plan.keepsOrder ? rest : warningsFirst(rest))]),
       facts([
         [
           'Approvals',

@@ -105,6 +105,17 @@ describe.for(PLATFORMS)('on %s', (via) => {
     });
   });
 
+  test('each edit that is to be accepted stays under its own warning', async () => {
+    const story = await start(via);
+    await story.approved('publish Acme.One');
+    const edits = { installCommandLine: 'first.exe', uninstallCommandLine: 'second.exe' };
+    story.tenant.editApp(story.apps()[0].id, edits);
+    await story.say('admin', 'drift check');
+    expectCard(await story.say('admin', 'drift accept Acme.One'), {
+      inSight: [/Install command edited.*first\.exe.*Uninstall command edited.*second\.exe/s],
+    });
+  });
+
   test("a recipe's scripts fold, but not its chosen values, a difference or the team's own", async () => {
     const story = await start(via);
     expectCard(await story.preview('remediation deploy storage-cleanup temp-days=3'), {

@@ -89,7 +89,7 @@ test('draws every Teams card, and none overflows', async () => {
 });
 
 test("takes the README's pictures", async () => {
-  const page = await openPage({ viewport: { width: 1280, height: 1200 } });
+  const page = await openPage({ viewport: { width: 1280, height: 820 } });
   const press = (name) =>
     page.getByRole('button', { name, exact: true }).last().click({ timeout: PATIENCE });
   async function shoot(name, button) {

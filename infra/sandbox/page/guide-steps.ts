@@ -52,7 +52,7 @@ export function approvalHint(scene: Scene, isGuided: boolean): Hint | undefined 
   }
   if (!isGuided) return undefined;
   return {
-    text: 'The card shows exactly what will run on the PCs. Approve is at its foot.',
+    text: 'The card shows who gets the app, and what will run on their PCs.',
     label: 'Press it for me',
     act: () => actions.press(card, 'Approve'),
   };
