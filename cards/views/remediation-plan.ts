@@ -76,7 +76,7 @@ export function remediationPlanView(request: RemediationRequest, groupRoom: numb
       ? [note(`Not shown: ${count(cautions.length - MOST_CAUTIONS, 'warning')}. ${WHERE_ALL}`)]
       : []),
     ...targetBlocks(request, groupRoom),
-    facts(succession(request)),
+    facts(replacementFacts(request)),
   ];
   const withFindings = (most: number): Block[] => [
     ...reach,
@@ -201,7 +201,7 @@ function changedValues({ plan, difference }: RemediationRequest): string[] {
     .map(([name, value]) => `${name}=${value}`);
 }
 
-function succession(request: RemediationRequest): [string, string | undefined][] {
+function replacementFacts(request: RemediationRequest): [string, string | undefined][] {
   const { type, plan, known, difference } = request;
   const { replaces } = plan;
   const isChange = type === 'deploy' && replaces !== undefined;
