@@ -146,7 +146,7 @@ function story(view: AlertView): Block[] {
       return [
         text(verdictSentence(cause.verdict, cause.evidence, gate)),
         ...whileOpen(
-          'The rollout will not go on by itself while that is so. Advance it with approval, or halt it?',
+          'The rollout will not go on by itself while that is so. Halt it, or have an admin advance it, with approval.',
         ),
         ...(cause.evidence ? evidenceBlocks(view, cause.ring, cause.evidence) : []),
       ];
@@ -154,13 +154,15 @@ function story(view: AlertView): Block[] {
       return [
         text(verdictSentence(cause.verdict, cause.evidence, gate)),
         ...whileOpen(
-          'A release that takes PCs off the network looks like this. No further ring opens, but this one is still assigned. Look at one of its devices, then halt the rollout, or advance it with approval.',
+          'A release that takes PCs off the network looks like this. No further ring opens, but this one is still assigned. Look at one of its devices, then halt the rollout, or have an admin advance it, with approval.',
         ),
         ...evidenceBlocks(view, cause.ring, cause.evidence),
       ];
     case 'canary':
       return [
-        ...whileOpen('The ring stays shut to everyone else, and Ringwarden keeps trying.'),
+        ...whileOpen(
+          'The ring stays shut to everyone else, and Ringwarden keeps trying. To open all of it, have an admin advance it, with approval.',
+        ),
         causeAndRemedy(cause.why),
       ];
     case 'removed':

@@ -152,6 +152,7 @@ test('a silent ring never advances, and alerts once when it is overdue', async (
   await story.restart();
   await story.pass(2);
   expect(story.alerts()).toMatchObject([{ text: expect.stringMatching(/undecided in First/) }]);
+  expect(story.alerts()[0].text).toContain('have an admin advance it');
   expect(story.open()).toEqual(['First']);
 
   story.tenant.setFleet({ group: 'First', silent: 0, fail: 1 });
