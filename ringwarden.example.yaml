@@ -25,7 +25,7 @@ graph:
   # These two follow from cloud.
   #url: https://graph.microsoft.com
   #authorityHost: https://login.microsoftonline.com
-  # This replica's part of Intune's throttles, and two waits; see docs/operations.md.
+  # This replica's part of Intune's throttles, and two waits; see docs/faults.md.
   #share: 1
   #firstWaitSeconds: 1
   #listingSeconds: 60
@@ -141,7 +141,7 @@ slack:
   #~released: [Contoso.Tool]
 
 #publishing:
-  # Begins the names of deployment groups.
+  # Begins the names of deployment groups and canary groups.
   #groupPrefix: AppStore
   # For a download host that serves only clients it knows.
   #userAgent: Ringwarden
@@ -208,7 +208,11 @@ slack:
   #~url: https://example.blob.core.windows.net
   #~container: ringwarden
 #work:
+  # For each worker.
   #jobsAtOnce: 2
+  # How often a job may be cut off before it fails.
   #mostAttempts: 5
+  # How long a dead replica's work waits.
   #leaseSeconds: 20
+  # Between a rollout's health checks. It can only be lowered.
   #healthCheckSeconds: 300

@@ -57,6 +57,7 @@ function weekdaysIn(span: string): number[] | undefined {
   return Array.from({ length }, (_, step) => ((first + step) % 7) + 1);
 }
 
+/** Only year first is read, since 01/02 means different days to different people. */
 function verifiedDates(from: string, to: string): Days {
   const [first, last] = [from, to].map((date) => {
     const day = DateTime.fromISO(date, { zone: 'utc' });
