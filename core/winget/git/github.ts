@@ -19,7 +19,7 @@ import {
   unexpectedAnswer,
 } from './git-host.js';
 
-/** Of the 60 calls an hour that GitHub allows without a token. */
+/** Of the 60 calls an hour that GitHub allows without a token. A listing leaves these for publishing. */
 const RESERVED_CALLS = 25;
 const JSON_TYPE = { accept: 'application/vnd.github+json' };
 
