@@ -11,7 +11,7 @@ param location string = resourceGroup().location
 @description('A container registry in this resource group.')
 param registryName string
 
-@description('The repository and tag in that registry, such as ringwarden:0.1.0.')
+@description('The repository and tag in that registry, such as ringwarden:0.2.0.')
 param image string
 
 @description('The content of ringwarden.yaml. Identity, storage and server keys are filled in here.')
