@@ -189,6 +189,6 @@ export function parseConfig(input: unknown): Config {
   throw new Problem(
     'config',
     `The configuration has problems:\n${lines.join('\n')}`,
-    'Correct those keys; docs/configuration.md describes each.',
+    'Correct those keys; ringwarden.example.yaml describes each.',
   );
 }

@@ -279,7 +279,8 @@ test('a card catches up once the bot is let back into its channel', async () => 
 
 test.each([
   ['teams', { status: 413 }],
-  ['slack', { error: 'msg_blocks_too_long' }],
+  // Slack is first sent the same card with nothing folded.
+  ['slack', { error: 'msg_blocks_too_long', times: 2 }],
 ])(
   '%s: a card that is refused gives way to a short one, which cannot approve',
   async (via, fault) => {
@@ -292,6 +293,14 @@ test.each([
     });
   },
 );
+
+test('an approval card whose fold Slack refuses is shown whole, and can approve', async () => {
+  const story = await startStory({ via: 'slack' });
+  story.sandbox.slack.faults.add({ error: 'invalid_blocks' });
+  const card = await story.say('admin', PUBLISH);
+  expect(card.inSight).toMatch(/SHA-256[\s\S]*Uninstall command/);
+  expect(card.buttons).toContain('Approve');
+});
 
 test('a click that is under way when the bot stops still takes effect', async () => {
   const story = await startStory();
