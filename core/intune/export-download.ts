@@ -24,7 +24,7 @@ export async function* downloadExport(
 ): AsyncGenerator<unknown[]> {
   const zip = await download(connection, url);
   try {
-    for (const rows of jsonBatches(await jsonFileIn(zip), 'values', BYTES_PER_TURN)) {
+    for await (const rows of jsonBatches(jsonFileIn(zip), 'values', BYTES_PER_TURN)) {
       yield rows;
       await nextTurn();
     }
@@ -73,24 +73,21 @@ async function downloadOnce(
   }
 }
 
-async function jsonFileIn(bytes: Buffer): Promise<Buffer> {
+async function* jsonFileIn(bytes: Buffer): AsyncGenerator<Buffer> {
   const zip = await fromBufferPromise(bytes);
-  const files: Buffer[] = [];
+  let files = 0;
   for await (const entry of zip.eachEntry()) {
     if (!/\.json$/i.test(entry.fileName)) continue;
+    // Taking the first of several would pass off a part as the whole.
+    if (++files > 1) throw new Error('The export has several JSON files');
+    // yauzl fails the stream unless it has exactly this size.
     if (entry.uncompressedSize > LIMITS.reportBytes) throw new Error('The export is too large');
-    // Filled in place, to hold one copy. yauzl fails the stream unless it has exactly this size.
-    const content = Buffer.alloc(entry.uncompressedSize);
-    let filled = 0;
     let checksum = 0;
     for await (const chunk of await zip.openReadStreamPromise(entry)) {
-      filled += (chunk as Buffer).copy(content, filled);
       checksum = crc32(chunk, checksum);
+      yield chunk;
     }
     if (checksum !== entry.crc32) throw new Error('The export has a wrong checksum');
-    files.push(content);
   }
-  // Taking the first of several would pass off a part as the whole.
-  if (!files[0] || files.length > 1) throw new Error(`The export has ${files.length} JSON files`);
-  return files[0];
+  if (files === 0) throw new Error('The export has no JSON file');
 }

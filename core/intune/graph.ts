@@ -68,17 +68,22 @@ export class Graph {
   }
 
   async list<T>(call: Call, item: z.ZodType<T>): Promise<T[]> {
-    const pageSchema = pageSchemaOf(item);
     const items: T[] = [];
+    for await (const page of this.pages(call, item)) items.push(...page);
+    return items;
+  }
+
+  /** For a list as long as the fleet, of which the caller keeps only a part. */
+  async *pages<T>(call: Call, item: z.ZodType<T>): AsyncGenerator<T[]> {
+    const pageSchema = pageSchemaOf(item);
     const withoutRepeats = repeatRemover();
     let path: string | null | undefined = call.path;
     while (path) {
       const text = await this.send({ ...call, path }, { repeatable: true });
       const page: ListPage<T> = parseAnswer(call, text, pageSchema, withoutRepeats);
-      items.push(...page.value);
+      yield page.value;
       path = page['@odata.nextLink'];
     }
-    return items;
   }
 
   /** For what belongs to something that may have been deleted. */

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { inTurns } from '../base/in-turns.js';
 import { Problem } from '../base/problem.js';
 import type { Group } from './directory.js';
 import { type Graph, withQuery } from './graph.js';
+import { hasStatus } from './graph-failure.js';
 import { optionalIdSchema } from './optional-id.js';
 
 const memberSchema = z.object({
@@ -22,16 +22,24 @@ export const NO_MEMBERS: Members = { devices: new Set(), users: new Set() };
 
 /** Nested groups included. A deleted group has no members, which is how Intune treats it too. */
 export async function groupMembers(graph: Graph, group: Group): Promise<Members> {
+  try {
+    return await readMembers(graph, group);
+  } catch (error) {
+    if (hasStatus(error, 404)) return NO_MEMBERS;
+    throw error;
+  }
+}
+
+async function readMembers(graph: Graph, group: Group): Promise<Members> {
   const path = withQuery(`/v1.0/groups/${encodeURIComponent(group.id)}/transitiveMembers`, {
     $select: 'id,deviceId,displayName',
     $top: '999',
   });
   const action = `list the members of "${group.name}"`;
-  const members = await graph.listIfAny({ action, path }, memberSchema);
   const devices = new Set<string>();
   const users = new Set<string>();
-  for await (const slice of inTurns(members)) {
-    for (const { '@odata.type': type, id, deviceId, displayName } of slice) {
+  for await (const page of graph.pages({ action, path }, memberSchema)) {
+    for (const { '@odata.type': type, id, deviceId, displayName } of page) {
       if (type === '#microsoft.graph.device') {
         if (deviceId) devices.add(deviceId);
         else if (!displayName) throw hiddenMembers(group, 'devices', 'Device.Read.All');

@@ -146,5 +146,8 @@ function filterFor(appId: string): string {
 
 /** The results are ordered by device. */
 function devicesIn(results: DeviceResult[]): number {
-  return results.filter(({ deviceId }, index) => deviceId !== results[index - 1]?.deviceId).length;
+  return results.reduce(
+    (devices, { deviceId }, index) => devices + Number(deviceId !== results[index - 1]?.deviceId),
+    0,
+  );
 }

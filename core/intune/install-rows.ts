@@ -4,6 +4,7 @@ import { EXIT } from '../powershell/exit-codes.js';
 import type { DeviceResult } from './device-result.js';
 import { optionalIdSchema } from './optional-id.js';
 import { unreadableReport } from './report-client.js';
+import { ResultsByDevice } from './results-by-device.js';
 
 const STATE = { installed: 1, failed: 2, notInstalled: 3, uninstallFailed: 4, notApplicable: -1 };
 const REBOOT_PENDING = 5000;
@@ -46,7 +47,7 @@ export type Aim = 'install' | 'uninstall';
  * object: otherwise fifty reports of a large fleet would not fit in memory.
  */
 export class InstallRows {
-  private readonly byDevice = new Map<string, DeviceResult[]>();
+  private readonly byDevice = new ResultsByDevice();
   private readonly aim: Aim;
 
   constructor(aim: Aim = 'install') {
@@ -70,7 +71,7 @@ export class InstallRows {
   }
 
   private shared(result: DeviceResult): DeviceResult {
-    const known = this.byDevice.get(result.deviceId) ?? [];
+    const known = this.byDevice.of(result.deviceId);
     const same = known.find(
       ({ deviceName, userId, outcome, errorCode, waitsFor }) =>
         outcome === result.outcome &&
@@ -79,8 +80,12 @@ export class InstallRows {
         userId === result.userId &&
         deviceName === result.deviceName,
     );
-    if (!same) this.byDevice.set(result.deviceId, known.concat(result));
-    return same ?? result;
+    if (same) return same;
+    // Equal texts, but one copy of them.
+    result.deviceId = known[0]?.deviceId ?? result.deviceId;
+    result.userId = known.find(({ userId }) => userId === result.userId)?.userId ?? result.userId;
+    this.byDevice.add(result);
+    return result;
   }
 }
 

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { inTurns } from '../base/in-turns.js';
 import { type Graph, withQuery } from './graph.js';
 import { optionalIdSchema } from './optional-id.js';
 
@@ -39,23 +38,23 @@ export interface ManagedDevice {
 
 /** The devices that Intune can send apps and scripts to. */
 export async function windowsDevices(graph: Graph): Promise<ManagedDevice[]> {
-  const devices = await listWindowsDevices(graph, Object.keys(deviceSchema.shape), deviceSchema);
-  const managed: ManagedDevice[] = [];
-  for await (const slice of inTurns(devices)) {
-    for (const device of slice) {
-      if (!MDM_AGENTS.includes(device.managementAgent ?? '')) continue;
-      managed.push({
-        id: device.id,
-        entraDeviceId: device.azureADDeviceId ?? '',
-        userId: device.userId,
-        syncedAt: Date.parse(device.lastSyncDateTime ?? '') || 0,
-        isCorporate: device.managedDeviceOwnerType === 'company',
-        model: device.model ?? '',
-        release: device.osVersion?.split('.')[2] ?? '',
-      });
-    }
-  }
-  return managed;
+  const texts = new Map<string, string>();
+  // A fleet has few models and releases, so each is held once.
+  const shared = (text = ''): string => texts.getOrInsert(text, text);
+  const schema = deviceSchema.transform((device): ManagedDevice | { id: string } => {
+    if (!MDM_AGENTS.includes(device.managementAgent ?? '')) return { id: device.id };
+    return {
+      id: device.id,
+      entraDeviceId: device.azureADDeviceId ?? '',
+      userId: device.userId,
+      syncedAt: Date.parse(device.lastSyncDateTime ?? '') || 0,
+      isCorporate: device.managedDeviceOwnerType === 'company',
+      model: shared(device.model ?? ''),
+      release: shared(device.osVersion?.split('.')[2]),
+    };
+  });
+  const devices = await listWindowsDevices(graph, Object.keys(deviceSchema.shape), schema);
+  return devices.filter((device) => 'syncedAt' in device);
 }
 
 export async function listWindowsDevices<T extends { id: string }>(
@@ -68,11 +67,10 @@ export async function listWindowsDevices<T extends { id: string }>(
     $select: fields.join(),
     $top: '1000',
   });
-  const devices = await graph.list({ action: 'list the managed devices', path }, schema);
   // An enrolment between two pages can push a device onto both.
   const byId = new Map<string, T>();
-  for await (const slice of inTurns(devices)) {
-    for (const device of slice) byId.set(device.id, device);
+  for await (const page of graph.pages({ action: 'list the managed devices', path }, schema)) {
+    for (const device of page) byId.set(device.id, device);
   }
   return [...byId.values()];
 }

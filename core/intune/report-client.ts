@@ -40,7 +40,7 @@ export interface ReportQuery {
 /** Reads Intune's reports, by page or by export job. */
 export class ReportClient {
   private readonly graph: Graph;
-  /** An unpacked export is tens of megabytes, so only one is in memory at a time. */
+  /** An export can be tens of megabytes even when zipped, so only one is in memory at a time. */
   private readonly unpacking = pLimit(1);
 
   constructor(graph: Graph) {

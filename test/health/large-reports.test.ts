@@ -4,7 +4,12 @@ import { inTurns, sortedInTurns } from '../../core/base/in-turns.js';
 import { jsonBatches } from '../../core/intune/json-batches.js';
 import { joinResults } from '../../core/rollouts/health/join.js';
 
-const read = (text, size) => [...jsonBatches(Buffer.from(text), 'values', size)];
+async function* inChunks(bytes, length) {
+  for (let at = 0; at < bytes.length; at += length) yield bytes.subarray(at, at + length);
+}
+
+const read = (text, size, chunk = 1) =>
+  Array.fromAsync(jsonBatches(inChunks(Buffer.from(text), chunk), 'values', size));
 const awkward = fc.string({ unit: fc.constantFrom(...'"\\,[]{}:é😀', 'values') });
 const value = fc.oneof(awkward, fc.dictionary(awkward, awkward), fc.jsonValue({ maxDepth: 2 }));
 
@@ -17,17 +22,42 @@ test('batches hold what JSON.parse would give, wherever they are cut', async () 
     fc.constantFrom('', '\uFEFF'),
   );
   await fc.assert(
-    fc.property(document, fc.nat(60), ([before, values, after, indent, mark], size) => {
-      const decoy = { values: [0] };
-      const text = JSON.stringify({ before, decoy, name: 'values', values, after }, null, indent);
-      expect(read(mark + text, size).flat()).toEqual(JSON.parse(text).values);
-    }),
+    fc.asyncProperty(
+      document,
+      fc.nat(60),
+      fc.integer({ min: 1, max: 40 }),
+      async (parts, size, chunk) => {
+        const [before, values, after, indent, mark] = parts;
+        const decoy = { values: [0] };
+        const text = JSON.stringify({ before, decoy, name: 'values', values, after }, null, indent);
+        expect((await read(mark + text, size, chunk)).flat()).toEqual(JSON.parse(text).values);
+      },
+    ),
     { seed: 1, numRuns: 300 },
   );
-  expect(read('{"values":[1,2,3,4]}', 3)).toEqual([
+  expect(await read('{"values":[1,2,3,4]}', 3)).toEqual([
     [1, 2],
     [3, 4],
   ]);
+});
+
+test('a long list is read only a little ahead, and let go of when the reader stops', async () => {
+  let [given, isClosed] = [0, false];
+  async function* endless() {
+    try {
+      yield Buffer.from('{"values":[');
+      for (; ; given++) yield Buffer.from('1,');
+    } finally {
+      isClosed = true;
+    }
+  }
+  let taken = 0;
+  for await (const batch of jsonBatches(endless(), 'values', 20)) {
+    taken += batch.length;
+    if (taken > 1000) break;
+  }
+  expect(given - taken).toBeLessThan(20);
+  expect(isClosed).toBe(true);
 });
 
 test.each([
@@ -46,8 +76,8 @@ test.each([
   '{"other":{"values":[1]}}',
   '["values",[1]]',
   '',
-])('%j is refused', (text) => {
-  for (const size of [0, 2, 100]) expect(() => read(text, size)).toThrow(SyntaxError);
+])('%j is refused', async (text) => {
+  for (const size of [0, 2, 100]) await expect(read(text, size)).rejects.toThrow(SyntaxError);
 });
 
 async function turnsDuring(work) {

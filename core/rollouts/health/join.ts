@@ -5,6 +5,7 @@ import { inTurns } from '../../base/in-turns.js';
 import type { DeviceResult } from '../../intune/device-result.js';
 import type { Members } from '../../intune/group-members.js';
 import type { ManagedDevice } from '../../intune/managed-devices.js';
+import { ResultsByDevice } from '../../intune/results-by-device.js';
 import type { Holders } from '../engine.js';
 import type { Baseline } from './baselines.js';
 import type { Evidence, FailedDevice } from './evidence.js';
@@ -12,7 +13,6 @@ import { describeFailures, setApart, toFailedDevice } from './failures.js';
 import { isInAny, liftableFilters, placeOf, type RingReach } from './placement.js';
 import { type Fleet, unusualSilence } from './silence.js';
 
-const NO_ROWS: DeviceResult[] = [];
 /** A device that had not synced for this long when its ring opened is not waited for. */
 const INACTIVE_AFTER = 7 * DAY;
 
@@ -91,7 +91,7 @@ export async function joinResults(input: JoinInput): Promise<RingReading[]> {
   const lifted = liftableFilters(fleet.devices, input);
   for await (const slice of inTurns(fleet.devices)) {
     for (const device of slice) {
-      const rows = rowsOf.get(device.id) ?? NO_ROWS;
+      const rows = rowsOf.of(device.id);
       // Early rings hold little of the fleet, and the rest need not be looked at closely.
       if (rows.length === 0 && !hasEveryone && !isInAny(groups, device)) continue;
       const place = placeOf(device, rows, input, lifted);
@@ -112,11 +112,11 @@ export async function joinResults(input: JoinInput): Promise<RingReading[]> {
 }
 
 /** An installer that removes the old version and then fails leaves a device that looks not applicable. */
-function recall({ id, name, code }: FailedDevice, rowsOf: Map<string, DeviceResult[]>): void {
-  const rows = rowsOf.get(id) ?? NO_ROWS;
+function recall({ id, name, code }: FailedDevice, rowsOf: ResultsByDevice): void {
+  const rows = rowsOf.of(id);
   if (rows.some(({ outcome }) => outcome === 'succeeded' || outcome === 'failed')) return;
   const device = { deviceId: id, deviceName: name, userId: undefined };
-  rowsOf.set(id, [...rows, { ...device, outcome: 'failed', errorCode: code }]);
+  rowsOf.add({ ...device, outcome: 'failed', errorCode: code });
 }
 
 function count(
@@ -174,19 +174,15 @@ function isInactive({ syncedAt }: ManagedDevice, { openedAt }: JoinedRing): bool
   return syncedAt < openedAt - INACTIVE_AFTER;
 }
 
-async function rowsByDevice(results: DeviceResult[]): Promise<Map<string, DeviceResult[]>> {
-  const byDevice = new Map<string, DeviceResult[]>();
+async function rowsByDevice(results: DeviceResult[]): Promise<ResultsByDevice> {
+  const byDevice = new ResultsByDevice();
   for await (const slice of inTurns(results)) {
-    for (const row of slice) {
-      const rows = byDevice.get(row.deviceId);
-      if (rows) rows.push(row);
-      else byDevice.set(row.deviceId, [row]);
-    }
+    for (const row of slice) byDevice.add(row);
   }
   return byDevice;
 }
 
-function decisiveRow(rows: DeviceResult[]): DeviceResult | undefined {
+function decisiveRow(rows: readonly DeviceResult[]): DeviceResult | undefined {
   let best: DeviceResult | undefined;
   for (const row of rows) {
     const lead = best ? RANK[row.outcome] - RANK[best.outcome] : 1;

@@ -31,7 +31,7 @@ export interface Place {
 /** `lifted` are the rings whose filter is no longer sent to Intune. */
 export function placeOf(
   device: ManagedDevice,
-  rows: DeviceResult[],
+  rows: readonly DeviceResult[],
   reach: Reach,
   lifted: ReadonlyMap<number, unknown>,
 ): Place | undefined {
@@ -97,7 +97,7 @@ function surelyAdmits(ring: RingReach | undefined, { id }: ManagedDevice): boole
 
 function ringsNaming(
   { entraDeviceId, userId }: ManagedDevice,
-  rows: DeviceResult[],
+  rows: readonly DeviceResult[],
   { rings, excluded }: Reach,
 ): number[] {
   // An excluded device still gets what its user is assigned, and the reverse.

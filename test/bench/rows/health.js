@@ -17,14 +17,15 @@ export async function measure(bench) {
   StateFile.prototype.save = () => undefined;
   bench.onClose(() => Object.assign(StateFile.prototype, { save }));
 
-  const small = await measureFleet(bench, 10_000);
-  const large = await measureFleet(bench, 100_000);
+  if (bench.large) return void (await measureFleet(bench, 500_000, 1000));
+  const small = await measureFleet(bench, 10_000, 500);
+  const large = await measureFleet(bench, 100_000, 500);
   const linear = { atMost: 10 };
   bench.figure('ten times the devices: CPU time, cold', large.cpu / small.cpu, '×', linear);
   bench.figure('ten times the devices: peak memory', large.peak / small.peak, '×', linear);
 }
 
-async function measureFleet(bench, devices) {
+async function measureFleet(bench, devices, mostMegabytes) {
   const world = await startWorld(bench, { devices, prepare });
   world.sandbox.tenant.setFleet({ group: 'Production', fail: FAILING });
   const cards = [];
@@ -37,32 +38,40 @@ async function measureFleet(bench, devices) {
   tenant.setGroupMember('Whole fleet', tenant.groupId('Production'), true);
   world.overlapWaits = true;
 
-  // After 6 hours everything shared has expired, and devices are still reporting.
-  const ticks = { cold: await tick(world, 6 * HOUR) };
-  ticks['warm, totals moving'] = await tick(world, 5 * MINUTE);
-  // With the fleet switched off, the last reports arrive and then the totals stand still.
-  tenant.setFleet({ group: 'Production', silent: 1 });
-  const last = await tick(world, 6 * HOUR);
-  ticks['warm, totals still'] = await tick(world, 5 * MINUTE);
-
   const fleet = `${devices.toLocaleString('en')} devices`;
-  for (const [name, run] of Object.entries(ticks)) {
+  const peaks = [];
+  async function measureTick(name, after) {
+    const run = await tick(world, after);
     bench.figure(`${fleet}, ${name}: tick`, run.tickSeconds, 's', { under: 300 });
     bench.figure('  Graph calls', run.calls, 'calls');
     bench.figure('  export jobs', run.exports, 'jobs');
     bench.figure('  answered with 429', run.throttled, 'calls', { atMost: 0 });
     bench.figure("  the bot's CPU time", run.cpuSeconds, 's');
     bench.figure("  longest stall of the bot's event loop", run.longestStallMs, 'ms');
+    bench.figure('  peak memory', run.peakBytes / MB, 'MB');
+    peaks.push(run.peakBytes);
+    return run;
   }
-  const peak = Math.max(...[last, ...Object.values(ticks)].map(({ peakBytes }) => peakBytes));
-  bench.figure(`${fleet}: peak memory`, peak / MB, 'MB', { under: 500 });
+
+  // After 6 hours everything shared has expired, and devices are still reporting.
+  const cold = await measureTick('cold', 6 * HOUR);
+  await measureTick('warm, totals moving', 5 * MINUTE);
+  // By then nine devices in ten have reported, which is what memory must hold.
+  world.sandbox.clock.skip(3 * HOUR);
+  // With the fleet switched off, the last reports arrive and then the totals stand still.
+  tenant.setFleet({ group: 'Production', silent: 1 });
+  await measureTick('cold, most have reported', 6 * HOUR);
+  await measureTick('warm, totals still', 5 * MINUTE);
+
+  const peak = Math.max(...peaks);
+  bench.figure(`${fleet}: peak memory`, peak / MB, 'MB', { under: mostMegabytes });
   const stored = storedRollouts(world);
   const results = stored.reduce((sum, { ring }) => sum + ring.succeeded + ring.failed, 0);
   bench.figure(`${fleet}: finished installs counted`, results, 'devices');
   const largest = Math.max(...stored.map(({ bytes }) => bytes));
   bench.figure(`${fleet}: largest stored rollout`, largest / 1000, 'kB');
   await world.close();
-  return { cpu: ticks.cold.cpuSeconds, peak };
+  return { cpu: cold.cpuSeconds, peak };
 }
 
 function prepare({ config, sandbox }) {

@@ -109,8 +109,12 @@ function findUser({ params: { user: key = '' } }: GraphRequest, { directory }: W
   return user;
 }
 
+/** Keyed on the directory's own map, which lasts until a group changes: a list is read in many pages. */
+const memberLists = new WeakMap<ReadonlyMap<string, Member>, Member[]>();
+
 function membersOf(request: GraphRequest, world: World): Member[] {
-  const members = [...world.directory.transitiveMembers(findGroup(request, world).id).values()];
+  const byId = world.directory.transitiveMembers(findGroup(request, world).id);
+  const members = memberLists.getOrInsertComputed(byId, () => [...byId.values()]);
   const { cast } = request.params;
   if (cast === undefined) return members;
   const type = /^microsoft\.graph\.(user|device|group)$/.exec(cast)?.[1];

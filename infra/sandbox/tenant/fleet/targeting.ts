@@ -84,6 +84,10 @@ export function orderFor(
   assignments: Assignment[],
   directory: Directory,
 ): Order | undefined {
+  // Most of a large fleet is outside an early ring.
+  const isNamed = (one: Assignment): boolean =>
+    covers(one, device, 'device', directory) || covers(one, device, 'user', directory);
+  if (!assignments.some(isNamed)) return undefined;
   for (const intent of STRONGEST_FIRST) {
     // An exclusion cancels only its own intent.
     const rivals = assignments.filter((assignment) => assignment.intent === intent);

@@ -12,6 +12,8 @@ export interface Collection<T> {
   /** What `$select` may name. */
   properties?: string[];
   filters?: Filters<T>;
+  /** A filter that every item is known to pass, and that need not be tried on each for every page. */
+  passedByAll?: string;
   pageSize?: number;
   /** A larger `$top` is refused. Without this, it is quietly cut to the page size. */
   maxTop?: number;
@@ -43,7 +45,8 @@ export function matching<T>(
   collection: Collection<T>,
 ): readonly T[] {
   const filter = request.query.get('$filter');
-  return filter === null ? items : items.filter(parseFilter(filter, collection.filters ?? {}));
+  if (filter === null || filter === collection.passedByAll) return items;
+  return items.filter(parseFilter(filter, collection.filters ?? {}));
 }
 
 function pageSizeFor({ query }: GraphRequest, pageSize: number, maxTop?: number): number {

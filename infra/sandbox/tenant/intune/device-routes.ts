@@ -47,6 +47,7 @@ function listDevices(request: GraphRequest, world: World): Reply {
     view: (device) => deviceView(device, world, names),
     properties: Object.keys(PROPERTIES),
     pageSize: 1000,
+    passedByAll: "operatingSystem eq 'Windows'",
     filters: {
       azureADDeviceId: { operators: ['eq'], read: (device) => device.deviceId },
       deviceName: { operators: ['eq'], read: (device) => device.name },

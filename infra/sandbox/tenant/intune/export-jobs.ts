@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { z } from 'zod';
 import { HOUR } from '../../durations.js';
@@ -12,6 +13,7 @@ import { REPORTS } from './report-routes.js';
 import { appFilterSchema, type Cell, rowsOf, selectColumns } from './report-table.js';
 
 const LIFETIME = HOUR;
+const DEVICES_PER_SLICE = 2000;
 
 const jobSchema = z.strictObject({
   '@odata.type': odataType('deviceManagementExportJob').optional(),
@@ -28,27 +30,44 @@ const exportSchema = z.discriminatedUnion('reportName', [
   jobSchema.extend({ reportName: z.literal('AppInvAggregate') }),
 ]);
 
+/** As it stood when the job was made. Fifty exports of a large fleet would not fit in memory as text. */
+interface Table {
+  names: string[];
+  /** None is empty. */
+  slices(): Iterable<Cell[][]>;
+}
+
 interface Job {
   id: string;
   format: 'csv' | 'json';
-  content: string;
+  table: Table;
   signature: string;
   expiresAt: number;
   polls: number;
 }
 
-function toCsv(columns: string[], rows: Cell[][]): string {
-  const lines = [columns, ...rows].map((cells) =>
-    cells.map((cell) => `"${String(cell).replaceAll('"', '""')}"`).join(','),
-  );
-  return `\uFEFF${lines.join('\r\n')}\r\n`;
+function* toCsv({ names, slices }: Table): Generator<string> {
+  const line = (cells: Cell[]): string =>
+    `${cells.map((cell) => `"${String(cell).replaceAll('"', '""')}"`).join(',')}\r\n`;
+  yield `\uFEFF${line(names)}`;
+  for (const rows of slices()) yield rows.map(line).join('');
 }
 
-function toJson(columns: string[], rows: Cell[][]): string {
-  const values = rows.map((cells) =>
-    Object.fromEntries(columns.map((name, i) => [name, cells[i]])),
-  );
-  return JSON.stringify({ columns, values });
+function* toJson({ names, slices }: Table): Generator<string> {
+  yield `{"columns":${JSON.stringify(names)},"values":[`;
+  let comma = '';
+  for (const rows of slices()) {
+    const values = rows.map((cells) => {
+      const value: Json = {};
+      names.forEach((name, index) => {
+        value[name] = cells[index];
+      });
+      return value;
+    });
+    yield comma + JSON.stringify(values).slice(1, -1);
+    comma = ',';
+  }
+  yield ']}';
 }
 
 /** Kept in memory only: to a client, a restart looks like the job's expiry. */
@@ -72,7 +91,11 @@ export class ExportJobs {
     if (!job || job.signature !== query.get('sig')) throw badSignature();
     // Slow to load, and few runs export anything.
     const { ZipArchive } = await import('archiver');
-    const archive = new ZipArchive().append(job.content, { name: `${job.id}.${job.format}` });
+    const text = (job.format === 'csv' ? toCsv : toJson)(job.table);
+    const archive = new ZipArchive({ zlib: { level: 1 } }).append(
+      Readable.from(text, { objectMode: false }),
+      { name: `${job.id}.${job.format}` },
+    );
     const [body] = await Promise.all([buffer(archive), archive.finalize()]);
     return { status: 200, headers: { 'content-type': 'application/zip' }, body };
   }
@@ -82,29 +105,36 @@ export class ExportJobs {
     return this.#jobs;
   }
 
-  #installs({ filter: appId, select }: z.infer<typeof installsSchema>): {
-    names: string[];
-    rows: Cell[][];
-  } {
+  #installs({ filter: appId, select }: z.infer<typeof installsSchema>): Table {
     const { apps, fleet } = this.#world;
-    const app = apps.all.find(({ id }) => id === appId);
+    const live = apps.all.find(({ id }) => id === appId);
+    const app = live && { ...live, fields: { ...live.fields } };
+    const reported = app ? fleet.reported(appId) : [];
     const columns = selectColumns(select).reverse();
-    const rows = app
-      ? rowsOf(fleet.reported(appId)).map((row) => columns.map(({ read }) => read(row, app)))
-      : [];
-    return { names: columns.map(({ name }) => name), rows };
+    return {
+      names: columns.map(({ name }) => name),
+      *slices(): Generator<Cell[][]> {
+        for (let at = 0; app && at < reported.length; at += DEVICES_PER_SLICE) {
+          const rows = rowsOf(reported.slice(at, at + DEVICES_PER_SLICE));
+          yield rows.map((row) => columns.map(({ read }) => read(row, app)));
+        }
+      },
+    };
+  }
+
+  #inventory(): Table {
+    const { names, rows } = aggregateReport(this.#world);
+    return { names, slices: () => (rows.length > 0 ? [rows] : []) };
   }
 
   #create(body: unknown): Reply {
     const asked = parseBody(exportSchema, body);
     const { reportName, format } = asked;
     const { clock } = this.#world;
-    const { names, rows } =
-      asked.reportName === 'AppInvAggregate' ? aggregateReport(this.#world) : this.#installs(asked);
     const job = {
       id: `${reportName}_${randomUUID()}`,
       format,
-      content: format === 'csv' ? toCsv(names, rows) : toJson(names, rows),
+      table: asked.reportName === 'AppInvAggregate' ? this.#inventory() : this.#installs(asked),
       signature: randomUUID(),
       expiresAt: clock.now().getTime() + LIFETIME,
       polls: 0,
