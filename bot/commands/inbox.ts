@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { givenUpCard, halfDoneCard, heldCard, notStoredCard } from '../../cards/views/inbox.js';
+import { noteCommand } from '../../core/base/chat-load.js';
 import { MINUTE, SECOND } from '../../core/base/clock.js';
 import type { Platform } from '../../core/base/platforms.js';
 import { explain } from '../../core/base/problem.js';
@@ -51,6 +52,7 @@ export class Inbox {
   }
 
   async receive(incoming: Incoming): Promise<void> {
+    noteCommand();
     const filing = this.file(incoming);
     const acknowledgeable = this.storedOrSaidNot(incoming, filing);
     this.background.run('command', async () => {

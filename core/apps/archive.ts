@@ -1,4 +1,3 @@
-import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Dispatcher } from 'undici';
 import { z } from 'zod';
@@ -6,6 +5,7 @@ import type { Clock } from '../base/clock.js';
 import type { JobRun } from '../changes/jobs/job-run.js';
 import { downloadVerified } from '../packaging/download.js';
 import { extractFromPayload } from '../packaging/extract-from-payload.js';
+import { removeInSteps } from '../packaging/files.js';
 import { type MsiInfo, msiInfoSchema } from '../packaging/msi/read-msi.js';
 import { packageInfoSchema } from '../packaging/package-info.js';
 import { writePayload } from '../packaging/payload.js';
@@ -124,7 +124,7 @@ export async function ensureArchive(
     onProgress: onPacked,
   });
   // Before the disk gets round to writing it, and so that the upload needs room for one copy only.
-  await rm(installer);
+  await removeInSteps(installer);
 
   const archive = { key: archiveKey(run.request.uuid), info, msi };
   await files.put(archive.key, payload, () => onPacked(1, 1));

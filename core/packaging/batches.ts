@@ -2,6 +2,7 @@
 // The same few buffers go there and back, since fresh memory costs as much as a hash.
 import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import { isChatBusy } from '../base/chat-load.js';
 import { yieldToChat } from '../base/event-loop.js';
 import { CHUNK_BYTES } from './files.js';
 
@@ -101,16 +102,20 @@ function inThisThread<Input, Result>({ start, input }: Task<Input, Result>): Run
 }
 
 function inOwnThread<Input, Result>({ start, input }: Task<Input, Result>): Runner<Result> {
+  // Chat comes first when cores are short. Only Linux lowers one thread's priority, and it may refuse.
+  const givesWay = (): boolean => process.platform === 'linux' && isChatBusy();
   const source = `
     const { parentPort, workerData } = process.getBuiltinModule('node:worker_threads');
     const step = (${start})(workerData);
-    parentPort.on('message', ([memory, length]) =>
-      parentPort.postMessage([memory, step(Buffer.from(memory), length)], [memory]));`;
+    parentPort.on('message', ([memory, length, givesWay]) => {
+      if (givesWay) try { process.getBuiltinModule('node:os').setPriority(10); } catch {}
+      parentPort.postMessage([memory, step(Buffer.from(memory), length)], [memory]);
+    });`;
   // With no flags, or it would load again whatever this process was told to preload.
   const worker = new Worker(source, { eval: true, workerData: input, execArgv: [], env: {} });
   const answers = on(worker, 'message', { close: ['exit'] });
   return {
-    send: ({ buffer }, length) => worker.postMessage([buffer, length], [buffer]),
+    send: ({ buffer }, length) => worker.postMessage([buffer, length, givesWay()], [buffer]),
     async receive(): Promise<Done<Result>> {
       const { done, value } = await answers.next();
       if (done) throw new Error('The second thread has ended');

@@ -1,12 +1,18 @@
 import { createReadStream, type Stats } from 'node:fs';
 import { type FileHandle, mkdtemp, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { isChatBusy } from '../base/chat-load.js';
 import { Problem, systemErrorCode } from '../base/problem.js';
 import { noteSpent } from '../base/spent-buffers.js';
 
 /** Large enough to hide the cost of a call, small enough to encrypt in a few milliseconds. */
 export const CHUNK_BYTES = 2 ** 20;
 const FLUSH_BYTES = 32 * CHUNK_BYTES;
+/**
+ * Each acknowledgement waits for the disk, which does this much in a few milliseconds. A gigabyte
+ * left in the cache would go out in one burst, and hold them all up.
+ */
+const DISK_STEP_BYTES = 8 * CHUNK_BYTES;
 
 /** Large buffers start 16 bytes into a page, where AMD processors copy from the disk cache four times slower. */
 export function roomToRead(size: number): Buffer {
@@ -78,7 +84,7 @@ export async function writeChunks<Result>(
   const file = await open(path, append ? 'a' : 'w');
   let writing: Promise<void> | undefined;
   try {
-    for await (const chunk of flushEarly ? flushing(noted(), file) : noted()) {
+    for await (const chunk of flushing(noted(), file, flushEarly ? FLUSH_BYTES : Infinity)) {
       await writing;
       writing = awaitedLater(writeAll(file, chunk));
     }
@@ -93,18 +99,32 @@ async function writeAll(file: FileHandle, chunk: Buffer): Promise<void> {
   for (let at = 0; at < chunk.length;) at += (await file.write(chunk, at)).bytesWritten;
 }
 
-async function* flushing(chunks: AsyncIterable<Buffer>, file: FileHandle): AsyncGenerator<Buffer> {
+async function* flushing(
+  chunks: AsyncIterable<Buffer>,
+  file: FileHandle,
+  everyBytes: number,
+): AsyncGenerator<Buffer> {
   let flush: Promise<void> | undefined;
   let unflushed = 0;
   for await (const chunk of chunks) {
     yield chunk;
     unflushed += chunk.length;
-    if (unflushed < FLUSH_BYTES) continue;
+    if (unflushed < (isChatBusy() ? DISK_STEP_BYTES : everyBytes)) continue;
     await flush;
     flush = awaitedLater(file.datasync());
     unflushed = 0;
   }
   await flush;
+}
+
+/** A disk that is told of freed space takes a fifth of a second over a gigabyte, and serves nobody meanwhile. */
+export async function removeInSteps(path: string): Promise<void> {
+  if (isChatBusy()) {
+    await using file = await open(path, 'r+');
+    for (let { size } = await file.stat(); size > DISK_STEP_BYTES; size -= DISK_STEP_BYTES)
+      await file.truncate(size - DISK_STEP_BYTES);
+  }
+  await rm(path);
 }
 
 /** Gives `to` its name only once `write` has succeeded, so even a crash leaves no half file there. */

@@ -34,6 +34,8 @@ export interface SandboxOptions {
   chatSeed?: number | undefined;
   /** For a load that no chat would carry. */
   ignoresSendRates?: boolean;
+  /** Each write of an upload waits for the disk, so that gigabytes never go out in one burst. */
+  writesThrough?: boolean | undefined;
   /** Varies what Graph does only in some tenants. */
   seed?: number | undefined;
 }
@@ -93,6 +95,7 @@ async function assemble(
     existing,
     isTemporary,
     seed,
+    writesThrough,
     ...chatOptions
   }: SandboxOptions,
   cleanups: Cleanup[],
@@ -121,6 +124,7 @@ async function assemble(
     existing,
     setupOf,
     seed,
+    writesThrough,
   });
   cleanups.push(() => tenant.close());
   catalogue = await startCatalogue({ dataDir, manifestsDir, tls: tenant.tls });

@@ -86,7 +86,7 @@ export async function startTenant(options: TenantOptions): Promise<Tenant> {
     scripts,
     fleet,
   });
-  const blobs = new BlobStore(join(folder, 'uploads'));
+  const blobs = new BlobStore(join(folder, 'uploads'), options.writesThrough);
   const traffic = new Traffic(clock);
   const tokens = new Tokens(founding.tokenKey, clock);
 

@@ -20,6 +20,8 @@ export interface TenantOptions {
   existing?: boolean | undefined;
   /** What its manifest suggests of a stand-in installer. */
   setupOf?: SetupLookup;
+  /** Each write of an upload waits for the disk, so that gigabytes never go out in one burst. */
+  writesThrough?: boolean | undefined;
   /** Chooses half of the quirks. Without it there are none. */
   seed?: number | undefined;
 }

@@ -16,10 +16,12 @@ type Area = 'arriving' | 'staged' | 'listed';
 /** Uploads on disk, one file to a block. Block ids are in hex here, to be safe as file names. */
 export class BlobStore {
   readonly #folder: string;
+  readonly #flags: 'w' | 'as';
   readonly #checks = new Map<string, Promise<Verdict>>();
 
-  constructor(folder: string) {
+  constructor(folder: string, writesThrough = false) {
     this.#folder = folder;
+    this.#flags = writesThrough ? 'as' : 'w';
   }
 
   packagePath(fileId: string): string {
@@ -35,7 +37,10 @@ export class BlobStore {
   /** A block that breaks off halfway is never staged. */
   async stage(fileId: string, blockId: string, bytes: Readable): Promise<void> {
     const draft = join(this.#area(fileId, 'arriving'), randomUUID());
-    const stored = pipeline(bytes, createWriteStream(draft, { highWaterMark: 2 ** 20 }));
+    const stored = pipeline(
+      bytes,
+      createWriteStream(draft, { flags: this.#flags, highWaterMark: 2 ** 20 }),
+    );
     // TLS and the HTTP parser each made a copy.
     bytes.on('data', (chunk: Buffer) => sweepAfter(2 * chunk.length));
     await stored;
@@ -82,7 +87,8 @@ export class BlobStore {
     const folder = this.#area(file.id, 'listed');
     const blocks = file.blockList.map((id) => join(folder, id));
     const path = this.packagePath(file.id);
-    await decryptPayload(blocks, file.encryption, file, path);
+    await rm(path, { force: true });
+    await decryptPayload(blocks, file.encryption, file, path, this.#flags);
     return inspectPackage(path, setupFile);
   }
 

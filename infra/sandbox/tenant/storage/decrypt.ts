@@ -31,6 +31,7 @@ export async function decryptPayload(
   info: EncryptionInfo,
   declared: { size: number; sizeEncrypted: number },
   path: string,
+  flags = 'w',
 ): Promise<void> {
   const key = Buffer.from(info.encryptionKey, 'base64');
   const macKey = Buffer.from(info.macKey, 'base64');
@@ -70,7 +71,7 @@ export async function decryptPayload(
     yield last;
   }
 
-  const writing = pipeline(plaintext, createWriteStream(path, { highWaterMark: 2 ** 21 }));
+  const writing = pipeline(plaintext, createWriteStream(path, { flags, highWaterMark: 2 ** 21 }));
   // The blocks are removed next, so after a failure too the other thread must be done with them.
   await Promise.allSettled([hashing, writing]);
   await writing;
