@@ -194,3 +194,13 @@ test('the SDKs give up an idle connection before the server said that it would',
   await once(socket, 'end');
   expect(socket.readableEnded).toBe(true);
 });
+
+test('noProxy holds for the Azure SDKs too, at an address with a port', async () => {
+  const proxy = await startProxy();
+  const story = await startStory({
+    configure: ({ network }) =>
+      Object.assign(network, { proxy: proxy.url, noProxy: ['127.0.0.1'] }),
+  });
+  expect((await story.say('viewer', 'whoami')).text).toContain('Viewer');
+  expect(proxy.tunnels).toEqual([]);
+});

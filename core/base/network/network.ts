@@ -111,6 +111,7 @@ class SdkAgent extends BaseAgent {
     _request: unknown,
     { host = '', port, secureEndpoint }: AgentConnectOpts,
   ): Promise<Socket> {
-    return this.open({ host, port, isGuarded: false }, secureEndpoint);
+    // Whatever its type says, the port is text where it came from an address.
+    return this.open({ host, port: Number(port), isGuarded: false }, secureEndpoint);
   }
 }
