@@ -124,7 +124,7 @@ export async function ensureArchive(
     onProgress: onPacked,
   });
   // Before the disk gets round to writing it, and so that the upload needs room for one copy only.
-  await removeInSteps(installer, signal);
+  await removeInSteps(installer);
 
   const archive = { key: archiveKey(run.request.uuid), info, msi };
   await files.put(archive.key, payload, () => onPacked(1, 1));

@@ -1,7 +1,6 @@
 import { createReadStream, type Stats } from 'node:fs';
-import { type FileHandle, mkdtemp, open, rename, rm, stat, truncate } from 'node:fs/promises';
+import { type FileHandle, mkdtemp, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 import { isChatBusy } from '../base/chat-load.js';
 import { Problem, systemErrorCode } from '../base/problem.js';
 import { noteSpent } from '../base/spent-buffers.js';
@@ -14,7 +13,6 @@ const FLUSH_BYTES = 32 * CHUNK_BYTES;
  * left in the cache would go out in one burst, and hold them all up.
  */
 const DISK_STEP_BYTES = 8 * CHUNK_BYTES;
-const REMOVAL_PAUSE_MS = 80;
 
 /** Large buffers start 16 bytes into a page, where AMD processors copy from the disk cache four times slower. */
 export function roomToRead(size: number): Buffer {
@@ -119,16 +117,12 @@ async function* flushing(
   await flush;
 }
 
-/**
- * Space and cache that are freed go back to the disk, or to a virtual machine's host. That takes a
- * fifth of a second for a gigabyte, and flushes wait meanwhile, so a busy chat gets it a little at a time.
- */
-export async function removeInSteps(path: string, signal: AbortSignal): Promise<void> {
-  let { size } = await stat(path);
-  for (; size > DISK_STEP_BYTES && isChatBusy(); size -= DISK_STEP_BYTES) {
-    await truncate(path, size - DISK_STEP_BYTES);
-    await delay(REMOVAL_PAUSE_MS);
-    signal.throwIfAborted();
+/** A disk that is told of freed space takes a fifth of a second over a gigabyte, and serves nobody meanwhile. */
+export async function removeInSteps(path: string): Promise<void> {
+  if (isChatBusy()) {
+    await using file = await open(path, 'r+');
+    for (let { size } = await file.stat(); size > DISK_STEP_BYTES; size -= DISK_STEP_BYTES)
+      await file.truncate(size - DISK_STEP_BYTES);
   }
   await rm(path);
 }

@@ -27,7 +27,6 @@ test('a large file is written whole, and removed, while chat is busy', async () 
   const { sha256 } = await new DownloadDraft(path).receive(answer, () => undefined);
   expect(sha256).toBe(createHash('sha256').update(bytes).digest('hex'));
   expect(bytes.equals(await readFile(path))).toBe(true);
-  await expect(removeInSteps(path, AbortSignal.abort('cancelled'))).rejects.toBe('cancelled');
-  await removeInSteps(path, new AbortController().signal);
+  await removeInSteps(path);
   expect(await readdir(folder.path)).toEqual([]);
 });
