@@ -14,7 +14,13 @@ function needing(...needs) {
 }
 
 async function start(options) {
-  const story = await startRings({ publish: false, template: ONE_RING, ...options });
+  // `links` reads what the tenant has saved.
+  const story = await startRings({
+    publish: false,
+    template: ONE_RING,
+    isTemporary: false,
+    ...options,
+  });
   const label = ({ fields }) => `${fields.displayName} ${fields.displayVersion}`;
   return {
     ...story,
