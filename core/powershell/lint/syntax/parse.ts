@@ -46,7 +46,8 @@ export function loadParser(): Promise<Parse> {
 
 async function load(): Promise<Parse> {
   // V8 would spend ten seconds optimising the grammar's lexer, and the process could not exit sooner.
-  setFlagsFromString('--liftoff-only');
+  // `--liftoff-only` implies these two, but only on the command line.
+  setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
   const require = createRequire(import.meta.url);
   const { Parser, Language }: typeof TreeSitter = require('@vscode/tree-sitter-wasm');
   await Parser.init();
