@@ -123,6 +123,7 @@ function addHistory(path, rows, { viewer, now }) {
   copy('tracks', TRACKS, {
     id: 'n',
     variant: 'n',
+    current_id: '(n - 1) * 10',
     package_id: "'Bench.App' || n",
     check_due_at: never,
   });
