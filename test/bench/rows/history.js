@@ -114,12 +114,17 @@ function addHistory(path, rows, { viewer, now }) {
     id: 'n',
     subject: app,
     claim: 'null',
-    // No list reads an old plan, and they would fill a gigabyte.
+    // No list reads an old plan or checkpoint, and each can take 150 kB.
     plan: `iif(${isDone}, '{}', one.plan)`,
     state: `iif(${isDone}, one.state, 'pending')`,
     expires_at: never,
   });
-  copy('jobs', rows, { id: 'n', state: "iif(n % 97 = 0, 'failed', one.state)", updated_at: then });
+  copy('jobs', rows, {
+    id: 'n',
+    state: "iif(n % 97 = 0, 'failed', one.state)",
+    updated_at: then,
+    checkpoint: `iif(n > ${rows - 200}, one.checkpoint, '{}')`,
+  });
   copy('tracks', TRACKS, {
     id: 'n',
     variant: 'n',
